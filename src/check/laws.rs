@@ -1,0 +1,142 @@
+//! Assertions that enumeration settles.
+
+use std::cmp::Reverse;
+use std::fmt::Debug;
+use std::hash::Hash;
+
+use itertools::Itertools;
+use num_rational::BigRational;
+use num_traits::{One, ToPrimitive};
+
+use super::report::{SHOWN, failure_at, no_differences};
+use super::witness::find;
+use crate::error::{ensure, error};
+use crate::pmf::{non_negative, probability};
+use crate::{ErrorKind, Pmf, Random, Result};
+
+/// Asserts that the law of `program` is exactly `expected`.
+pub fn has_law<T: Hash + Eq + Debug>(
+    program: impl Random<Output = T>,
+    expected: &Pmf<T>,
+) -> Result<()> {
+    no_differences("the law is not the expected one", &program, program.exact()?.beside(expected))
+}
+
+/// Asserts that `program` has exactly the law of `model`.
+pub fn same_law<T: Hash + Eq + Debug>(
+    program: impl Random<Output = T>,
+    model: impl Random<Output = T>,
+) -> Result<()> {
+    has_law(program, &model.exact()?)
+}
+
+/// Asserts that `program` gives each of `values` with the same probability, and nothing else.
+pub fn is_uniform<T: Hash + Eq + Debug>(
+    program: impl Random<Output = T>,
+    values: impl IntoIterator<Item = T>,
+) -> Result<()> {
+    let law = program.exact()?;
+    no_differences("the law is not uniform", &program, law.beside(&Pmf::uniform(values)?))
+}
+
+/// Asserts that the two results of `program` are independent.
+pub fn independent<A, B>(program: impl Random<Output = (A, B)>) -> Result<()>
+where
+    A: Hash + Eq + Clone + Debug,
+    B: Hash + Eq + Clone + Debug,
+{
+    let joint = terminating(program.exact()?)?;
+    let (first, second) = joint.marginals();
+    // Both sides have mass 1, so if they agree on the joint law's support they agree everywhere.
+    let outcomes =
+        joint.iter().map(|(pair, found)| (pair, found, first.prob(&pair.0) * second.prob(&pair.1)));
+    no_differences("the two results are not independent", &program, outcomes)
+}
+
+/// Asserts that any `k` of the results of `program` are independent. Every outcome must have the
+/// same length. The outcomes times the sets of `k` positions may be at most 2^28.
+pub fn k_wise_independent<T>(program: impl Random<Output = Vec<T>>, k: usize) -> Result<()>
+where
+    T: Hash + Eq + Clone + Debug,
+{
+    let law = terminating(program.exact()?)?;
+    let Ok(len) = law.support().map(Vec::len).all_equal_value() else {
+        return Err(error!(
+            CheckFailed,
+            "the outcomes differ in length, so they have no positions to compare"
+        ));
+    };
+    let k = k.min(len);
+    let sets = (0..k.min(len - k)).fold(1.0, |sets, i| sets * (len - i) as f64 / (i + 1) as f64);
+    ensure!(
+        sets * law.len() as f64 <= f64::from(1 << 28),
+        Limit,
+        "{} outcomes at {sets:.0} sets of positions are past the limit of 2^28; test fewer positions",
+        law.len()
+    );
+    let marginals: Vec<Pmf<T>> =
+        (0..len).map(|position| law.map(|values| values[position].clone())).collect();
+    for positions in (0..len).combinations(k) {
+        let project = |values: &Vec<T>| {
+            positions.iter().map(|&position| values[position].clone()).collect_vec()
+        };
+        let product = |values: &[T]| {
+            positions.iter().zip(values).map(|(&at, value)| marginals[at].prob(value)).product()
+        };
+        let joint = law.map(project);
+        no_differences(
+            format_args!("the results at the positions {positions:?} are not independent"),
+            (&program).map(|values| project(&values)),
+            joint.iter().map(|(values, found)| (values, found, product(values))),
+        )?;
+    }
+    Ok(())
+}
+
+fn terminating<T>(law: Pmf<T>) -> Result<Pmf<T>> {
+    let mass = law.mass();
+    ensure!(mass.is_one(), CheckFailed, "the program ends only with probability {mass}");
+    Ok(law)
+}
+
+/// Asserts that `event` holds of the result of `program` with probability at most `bound`.
+pub fn probability_at_most<T: Hash + Eq + Debug>(
+    program: impl Random<Output = T>,
+    event: impl Fn(&T) -> bool,
+    bound: BigRational,
+) -> Result<()> {
+    probability("the bound", &bound)?;
+    // The outcomes outside the event need not be told apart.
+    let inside = program.map(|value| event(&value).then_some(value));
+    let law = inside.exact()?;
+    let found = law.prob_that(Option::is_some);
+    let outcomes = law.iter().filter_map(|(value, chance)| Some((value.as_ref()?, chance)));
+    let likeliest =
+        outcomes.k_smallest_by_key(SHOWN, |(_, chance)| Reverse(chance.clone())).collect_vec();
+    let Some(&(worst, _)) = likeliest.first().filter(|_| found > bound) else { return Ok(()) };
+    let lines = likeliest.iter().map(|(value, chance)| format!("  {value:?}: {chance}")).join("\n");
+    let message = format!("the event has probability {found}, above the bound {bound}\n{lines}");
+    Err(failure_at(
+        message,
+        format_args!("{worst:?}"),
+        find(&inside, |value| value.as_ref() == Some(worst)),
+    ))
+}
+
+/// Asserts that `program` reads at most `bound` coins on average.
+pub fn expected_coins_at_most(program: impl Random, bound: BigRational) -> Result<()> {
+    non_negative("the bound", &bound)?;
+    let found = program.expected_coins().map_err(|error| match error.kind() {
+        ErrorKind::NeverEnds => error!(CheckFailed, "{error}"),
+        _ => error,
+    })?;
+    if found <= bound {
+        return Ok(());
+    }
+    let most = bound.to_integer().to_u64().unwrap_or(u64::MAX);
+    Err(failure_at(
+        format!("the program reads {found} coins on average, above the bound {bound}"),
+        format_args!("a run of more than {most} coins"),
+        find(program.counted(), |&(_, count)| count > most),
+    ))
+}

@@ -1,0 +1,74 @@
+//! The message of a failed check.
+
+use std::cmp::Reverse;
+use std::fmt::{Debug, Display};
+
+use itertools::Itertools;
+use num_rational::BigRational;
+use num_traits::{Signed, Zero};
+
+use super::witness::{Witness, find};
+use crate::error::error;
+use crate::{Error, Random, Result, Tape};
+
+/// The most outcomes that a message lists.
+pub(super) const SHOWN: usize = 5;
+
+/// An outcome, its probability, and the probability that it should have.
+pub(super) type Difference<'a, T> = (&'a T, BigRational, BigRational);
+
+/// Fails with `claim` if some outcome of `program` has not the probability that it should have.
+pub(super) fn no_differences<'a, T: Eq + Debug + 'a>(
+    claim: impl Display,
+    program: impl Random<Output = T>,
+    outcomes: impl Iterator<Item = Difference<'a, T>>,
+) -> Result<()> {
+    let mut differences: Vec<_> =
+        outcomes.filter(|(_, found, expected)| found != expected).collect();
+    if differences.is_empty() {
+        return Ok(());
+    }
+    // Of equal differences, an excess comes first: a tape can reach it.
+    differences.sort_by_cached_key(|(_, found, expected)| {
+        (Reverse((found - expected).abs()), found < expected)
+    });
+    let shown = &differences[..differences.len().min(SHOWN)];
+    let lines = shown
+        .iter()
+        .map(|(value, found, expected)| format!("  {value:?}: {found}, expected {expected}"));
+    let mut message = format!("{claim}\n{}", lines.format("\n"));
+    if differences.len() > SHOWN {
+        message += &format!("\n  and {} more", differences.len() - SHOWN);
+    }
+    Err(match differences.iter().find(|(_, found, _)| !found.is_zero()) {
+        Some((value, ..)) => failure(message, program, value),
+        None => error!(CheckFailed, "{message}"),
+    })
+}
+
+/// The failure with `message`, followed by a tape on which `program` gives `value`.
+pub(super) fn failure<T: Eq + Debug>(
+    message: String,
+    program: impl Random<Output = T>,
+    value: &T,
+) -> Error {
+    failure_at(message, format_args!("{value:?}"), find(program, |outcome| outcome == value))
+}
+
+pub(super) fn failure_at(
+    message: String,
+    outcome: impl Display,
+    witness: Result<Witness>,
+) -> Error {
+    match witness {
+        Ok(Witness { tape, shortest }) => {
+            let article = if shortest { "a shortest tape" } else { "a tape" };
+            error!(CheckFailed, "{message}\n{article} that gives {outcome}:\n  {}", replay(&tape))
+        }
+        Err(cause) => error!(CheckFailed, "{message}\nno tape for {outcome}: {cause}"),
+    }
+}
+
+fn replay(tape: &Tape) -> String {
+    format!("Coins::replay({:?}.parse()?)", tape.to_string())
+}

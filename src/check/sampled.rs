@@ -1,0 +1,128 @@
+//! Statistical tests, for programs that are too large to enumerate.
+//!
+//! They rest on Chernoff's bound: in n independent runs, an event of probability p has a frequency
+//! as far off as q, on that side, with probability at most exp(−n·KL(q‖p)).
+
+use std::fmt::Debug;
+use std::hash::Hash;
+
+use foldhash::HashMap;
+use num_rational::BigRational;
+use num_traits::{One, ToPrimitive};
+
+use super::report::failure;
+use crate::error::{ensure, error};
+use crate::pmf::{ln, probability};
+use crate::{Coins, Pmf, Random, Result};
+
+/// How a statistical test samples.
+///
+/// The runs are seeded, so a test gives the same verdict every time. Over the choice of the seed,
+/// a correct program fails with at most the false-alarm probability, if ChaCha20's coins are fair.
+/// Passing proves nothing: n runs see a bias only from about 1/√n on.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Sampling {
+    runs: u64,
+    false_alarm: BigRational,
+    seed: u64,
+}
+
+impl Sampling {
+    /// `runs` runs on `Coins::seeded(0)`, with a false-alarm probability strictly between 0 and 1.
+    pub fn new(runs: u64, false_alarm: BigRational) -> Self {
+        Self { runs, false_alarm, seed: 0 }
+    }
+
+    /// Runs on another seed.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The surprise above which one of `tests` one-sided tests raises the alarm.
+    fn threshold(&self, tests: usize) -> Result<f64> {
+        let alarm = probability("the false-alarm probability", &self.false_alarm)?;
+        ensure!(
+            self.runs > 0 && !alarm.is_zero() && !alarm.is_one(),
+            InvalidParameter,
+            "a statistical test needs a run, and a false-alarm probability strictly between 0 and 1"
+        );
+        // The margin covers the rounding of the surprise.
+        Ok((tests as f64).ln() - ln(&self.false_alarm) + 1e-9 * self.runs as f64)
+    }
+
+    /// n·KL(count/n ‖ chance).
+    fn surprise(&self, count: u64, chance: &BigRational) -> f64 {
+        let side = |count: u64, chance: &BigRational| match count {
+            0 => 0.0,
+            _ => count as f64 * ((count as f64 / self.runs as f64).ln() - ln(chance)),
+        };
+        side(count, chance) + side(self.runs - count, &(BigRational::one() - chance))
+    }
+
+    fn verdict(&self, what: impl std::fmt::Display, count: u64, chance: &BigRational) -> String {
+        let Self { runs, false_alarm, seed } = self;
+        let expected = chance.to_f64().unwrap_or(0.0) * *runs as f64;
+        format!(
+            "{what} came {count} times in {runs} runs on seed {seed}, where probability {chance} \
+             gives about {expected:.1}; the false-alarm probability is at most {false_alarm}"
+        )
+    }
+}
+
+/// Asserts that the frequency of every outcome of `program` is consistent with `expected`.
+pub fn sampled_law<T: Hash + Eq + Debug>(
+    program: impl Random<Output = T>,
+    expected: &Pmf<T>,
+    sampling: Sampling,
+) -> Result<()> {
+    ensure!(expected.mass().is_one(), InvalidParameter, "a statistical test needs a law of mass 1");
+    let threshold = sampling.threshold(2 * expected.len())?;
+    let mut counts: HashMap<&T, u64> = expected.support().map(|value| (value, 0)).collect();
+    let mut coins = Coins::seeded(sampling.seed);
+    for _ in 0..sampling.runs {
+        let value = program.run(&mut coins)?;
+        let Some(count) = counts.get_mut(&value) else {
+            return Err(failure(
+                format!("{value:?} came, but has probability 0"),
+                &program,
+                &value,
+            ));
+        };
+        *count += 1;
+    }
+    let surprises = expected
+        .iter()
+        .map(|(value, chance)| (sampling.surprise(counts[value], &chance), value, chance));
+    match surprises
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .filter(|(surprise, ..)| *surprise > threshold)
+    {
+        Some((_, value, chance)) => Err(failure(
+            sampling.verdict(format_args!("{value:?}"), counts[value], &chance),
+            &program,
+            value,
+        )),
+        None => Ok(()),
+    }
+}
+
+/// Asserts that the frequency of `event` is consistent with a probability of at most `bound`.
+pub fn sampled_probability_at_most<P: Random>(
+    program: P,
+    event: impl Fn(&P::Output) -> bool,
+    bound: BigRational,
+    sampling: Sampling,
+) -> Result<()> {
+    probability("the bound", &bound)?;
+    let threshold = sampling.threshold(1)?;
+    let (mut coins, mut count) = (Coins::seeded(sampling.seed), 0);
+    for _ in 0..sampling.runs {
+        count += u64::from(event(&program.run(&mut coins)?));
+    }
+    let excess = BigRational::new(count.into(), sampling.runs.into()) > bound;
+    if excess && sampling.surprise(count, &bound) > threshold {
+        return Err(error!(CheckFailed, "{}", sampling.verdict("the event", count, &bound)));
+    }
+    Ok(())
+}

@@ -1,0 +1,97 @@
+//! Searching for a tape that gives a wanted outcome.
+
+use std::ops::ControlFlow;
+
+use crate::coins::Allowance;
+use crate::error::error;
+use crate::exact::tree;
+use crate::{Coins, ErrorKind, Limits, Random, Result, Tape};
+
+const SEARCH_PATHS: u64 = 1 << 21;
+const GUESSES: u64 = 1 << 16;
+const GUESS_COINS: u64 = 1 << 26;
+
+/// A tape that gives a wanted outcome.
+pub(super) struct Witness {
+    pub tape: Tape,
+    /// Whether every shorter tape has been ruled out.
+    pub shortest: bool,
+}
+
+/// A shortest tape on which `program` gives an outcome that is `wanted`.
+///
+/// If 2^21 runs are too few to settle that, it is the shortest such tape among 2^16 seeded runs.
+/// Finding none is an error.
+///
+/// ```
+/// use coinstream::{check, prelude::*};
+///
+/// let die = uniform(1..=6);
+/// let six = check::find_tape(die, |&face| face == 6)?;
+/// assert_eq!(die.run(&mut Coins::replay(six))?, 6);
+/// # Ok::<(), coinstream::Error>(())
+/// ```
+pub fn find_tape<P: Random>(program: P, wanted: impl Fn(&P::Output) -> bool) -> Result<Tape> {
+    find(program, wanted).map(|witness| witness.tape)
+}
+
+pub(super) fn find<P: Random>(program: P, wanted: impl Fn(&P::Output) -> bool) -> Result<Witness> {
+    let program = program.map(|value| wanted(&value));
+    match deepen(&program) {
+        Err(error) if error.kind() == ErrorKind::Limit => guess(&program),
+        found => found.map(|tape| Witness { tape, shortest: true }),
+    }
+}
+
+fn deepen(hit: impl Random<Output = bool>) -> Result<Tape> {
+    let hit = hit.within(Limits::default().paths(SEARCH_PATHS));
+    let mut allowance = Allowance::default();
+    // No tape of fewer than `fewest` coins hits.
+    let (mut fewest, mut depth) = (0, 0);
+    loop {
+        let mut best: Option<Tape> = None;
+        let goes_deeper = tree::walk(
+            depth,
+            &mut allowance,
+            |coins| hit.run(coins),
+            |hit, tape, _| {
+                if hit && best.as_ref().is_none_or(|best| tape.len() < best.len()) {
+                    best = Some(tape.iter().by_vals().collect());
+                }
+                Ok(if hit && tape.len() == fewest {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                })
+            },
+        )?;
+        match best {
+            Some(tape) => return Ok(tape),
+            None if !goes_deeper => {
+                return Err(error!(Impossible, "no tape gives a wanted outcome"));
+            }
+            None => (fewest, depth) = (depth + 1, depth + 1 + depth / 32),
+        }
+    }
+}
+
+fn guess(hit: impl Random<Output = bool>) -> Result<Witness> {
+    let (mut best, mut budget) = (None::<Tape>, GUESS_COINS);
+    for seed in 0..GUESSES {
+        let useful = best.as_ref().map_or(budget, |best| budget.min(best.len() as u64));
+        let mut coins = Coins::seeded(seed).with_budget(useful).recording();
+        match hit.run(&mut coins) {
+            Ok(true) => best = coins.tape(),
+            Err(error)
+                if !matches!(error.kind(), ErrorKind::BudgetSpent | ErrorKind::NeverEnds) =>
+            {
+                return Err(error);
+            }
+            _ => {}
+        }
+        budget -= coins.used();
+    }
+    best.map(|tape| Witness { tape, shortest: false }).ok_or_else(|| {
+        error!(Limit, "found no tape that gives a wanted outcome: it is impossible or very rare")
+    })
+}

@@ -1,0 +1,293 @@
+//! The stream of coins, and where it comes from.
+
+mod block;
+mod fork;
+mod generator;
+mod limits;
+mod nesting;
+mod source;
+mod stream;
+mod tape;
+mod trail;
+
+use std::fmt;
+use std::io::Write;
+
+use self::source::Source;
+use self::stream::Stream;
+pub(crate) use self::{limits::Allowance, nesting::with_stack, trail::*};
+pub use self::{limits::Limits, tape::Tape};
+use crate::Result;
+use crate::error::error;
+
+/// A lazy stream of fair coins: the only thing that a [`Random`](crate::Random) program reads.
+///
+/// A source is a sequence of bytes. The coins are its bits, most significant first, and 1 is
+/// `true`. No constructor falls back to another source.
+///
+/// | source | what it is | replays by itself | differs after `fork` |
+/// |---|---|---|---|
+/// | [`seeded`](Self::seeded), [`from_key`](Self::from_key) | ChaCha20 | yes | no |
+/// | [`from_rng`](Self::from_rng) | any `rand_core` generator | if it does | no |
+/// | [`os`](Self::os) | the operating system's generator | no | yes |
+/// | [`hardware`](Self::hardware) | RDSEED, health-tested | no | yes |
+/// | [`rdrand`](Self::rdrand) | RDRAND, health-tested | no | yes |
+/// | [`device`](Self::device), [`health_tested`](Self::health_tested) | other hardware | no | yes |
+/// | [`reseeded_from`](Self::reseeded_from) | ChaCha20, rekeyed from a stream | if that does | if that does |
+/// | [`from_reader`](Self::from_reader) | a reader's bytes | if it does | no |
+/// | [`replay`](Self::replay), [`replay_from`](Self::replay_from) | a recorded tape | yes | no |
+///
+/// ```
+/// use coinstream::prelude::*;
+///
+/// let hand = shuffle((0..52).collect());
+/// let mut live = Coins::os().recording();
+/// let dealt = hand.run(&mut live)?;
+///
+/// let mut again = Coins::replay(live.tape().unwrap());
+/// assert_eq!(hand.run(&mut again)?, dealt);
+/// again.finish_replay()?;
+/// # Ok::<(), coinstream::Error>(())
+/// ```
+pub struct Coins {
+    /// The next coins, from the top bit down. Only the first `held` count.
+    window: u64,
+    held: u32,
+    /// The number of forks that this stream has seen.
+    epoch: u32,
+    /// How many programs are running inside each other.
+    nesting: u32,
+    /// Set under the exact engine. The window is then always empty, so every draw gets here.
+    trail: Option<Box<Trail>>,
+    /// What the program asks of whichever engine runs it.
+    limits: Limits,
+    stream: Stream,
+}
+
+/// The most coins that the window holds, so that dropping them is a plain shift.
+pub(crate) const WINDOW: u32 = 63;
+
+impl Coins {
+    fn new(source: Source) -> Self {
+        let (limits, stream) = (Limits::default(), Stream::new(source));
+        Self { window: 0, held: 0, epoch: fork::epoch(), nesting: 0, trail: None, limits, stream }
+    }
+
+    /// The number of coins consumed so far. Under [`exact`](crate::Random::exact) it is 0: draws
+    /// are whole choices there.
+    #[inline]
+    pub fn used(&self) -> u64 {
+        self.stream.position() - u64::from(self.held)
+    }
+
+    /// Allows `coins` more coins; drawing another is an error. A tighter budget stays in force.
+    #[must_use]
+    pub fn with_budget(mut self, coins: u64) -> Self {
+        self.settle();
+        self.stream.restrict(coins);
+        self
+    }
+
+    /// Records the coins consumed from now on, in memory, for [`Coins::tape`].
+    #[must_use]
+    pub fn recording(mut self) -> Self {
+        self.settle();
+        self.stream.record_in_memory();
+        self
+    }
+
+    /// The coins consumed since [`Coins::recording`], or `None` if it was not called.
+    pub fn tape(&self) -> Option<Tape> {
+        self.stream.tape(self.held)
+    }
+
+    /// Records the coins consumed from now on to `writer`, in constant memory, as a tape file.
+    ///
+    /// [`Coins::finish_recording`] completes the file. Dropping the stream does so too, but
+    /// cannot report a failure.
+    pub fn recording_to(mut self, writer: impl Write + Send + 'static) -> Result<Self> {
+        self.settle();
+        self.stream.record_to(Box::new(writer))?;
+        Ok(self)
+    }
+
+    /// Completes and flushes the file of [`Coins::recording_to`], if there is one.
+    pub fn finish_recording(&mut self) -> Result<()> {
+        self.settle();
+        self.stream.finish_recording()
+    }
+
+    /// Demands that a replay has used its whole tape. Other sources have no end to check.
+    pub fn finish_replay(&mut self) -> Result<()> {
+        self.settle();
+        self.stream.finish_replay()
+    }
+
+    /// Marks this place in the program with a label of at most 1024 bytes. It costs no coin.
+    ///
+    /// A recording keeps the label. If a replayed tape has checkpoints, the program must pass the
+    /// same ones at the same positions, and the first difference is an error that names the place.
+    pub fn checkpoint(&mut self, label: &str) -> Result<()> {
+        self.settle();
+        self.stream.checkpoint(label)
+    }
+
+    /// A child stream for another thread: ChaCha20 whose key is the next 256 coins.
+    ///
+    /// Split in a fixed order, and the parent's tape replays the whole parallel run, whatever the
+    /// schedule. The children are as independent as ChaCha20 is secure.
+    pub fn split(&mut self) -> Result<Self> {
+        let mut key = [0; 32];
+        self.take_bytes(&mut key)?;
+        Ok(Self::from_key(key))
+    }
+
+    /// Applies `rule` to the window. It returns a value and the number of leading coins that
+    /// decide it; if the window holds them, they are consumed.
+    #[inline(always)]
+    pub(crate) fn decode<T>(&mut self, rule: impl FnOnce(u64) -> (T, u32)) -> Option<T> {
+        let (value, count) = rule(self.window);
+        (count <= self.held && self.epoch == fork::epoch()).then(|| {
+            self.window <<= count;
+            self.held -= count;
+            value
+        })
+    }
+
+    /// [`Coins::decode`], with the window filled first. The source is not consulted, because the
+    /// coins in hand may be enough.
+    #[inline(always)]
+    pub(crate) fn decode_full<T>(&mut self, rule: impl FnOnce(u64) -> (T, u32)) -> Option<T> {
+        self.top_up();
+        self.decode(rule)
+    }
+
+    /// The next `count` coins, 1 to [`WINDOW`] of them, as a number with the first on top.
+    #[inline]
+    pub(crate) fn take(&mut self, count: u32) -> Result<u64> {
+        match self.decode(|window| (window >> (64 - count), count)) {
+            Some(value) => Ok(value),
+            None => self.take_slowly(count),
+        }
+    }
+
+    #[inline(never)]
+    fn take_slowly(&mut self, count: u32) -> Result<u64> {
+        match self.decode_full(|window| (window >> (64 - count), count)) {
+            Some(value) => Ok(value),
+            None => self.take_across_blocks(count),
+        }
+    }
+
+    fn take_across_blocks(&mut self, mut count: u32) -> Result<u64> {
+        if let Some(trail) = self.trail() {
+            return trail.uniform(1 << count);
+        }
+        let mut value = 0;
+        while count > 0 {
+            if self.held == 0 {
+                self.stream.advance()?;
+                self.top_up();
+            }
+            let part = count.min(self.held);
+            value = value << part | self.window.unbounded_shr(64 - part);
+            self.window <<= part;
+            self.held -= part;
+            count -= part;
+        }
+        Ok(value)
+    }
+
+    /// Fills `bytes` with the next coins, eight to a byte.
+    pub(crate) fn take_bytes(&mut self, bytes: &mut [u8]) -> Result<()> {
+        self.refuse_enumeration(|| {
+            "it takes whole words of coins, as a `rand` generator does, and each has 2^32 or more \
+             values; draw through `uniform` and the other samplers instead"
+                .into()
+        })?;
+        for chunk in bytes.chunks_mut(7) {
+            let value = self.take(8 * chunk.len() as u32)?;
+            chunk.copy_from_slice(&value.to_be_bytes()[8 - chunk.len()..]);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn top_up(&mut self) {
+        self.settle();
+        (self.window, self.held) = self.stream.lend();
+    }
+
+    /// Gives the window's coins back, so that the stream's position is the number used.
+    #[inline]
+    fn settle(&mut self) {
+        self.stream.take_back(std::mem::take(&mut self.held));
+        if self.epoch != fork::epoch() {
+            self.epoch = fork::epoch();
+            self.stream.after_fork();
+        }
+    }
+}
+
+/// What the engines need.
+impl Coins {
+    /// A stream that answers every draw from `trail`.
+    pub(crate) fn enumerating(trail: Trail) -> Self {
+        let mut coins = Self::blank();
+        coins.trail = Some(Box::new(trail));
+        coins
+    }
+
+    #[inline]
+    pub(crate) fn trail(&mut self) -> Option<&mut Trail> {
+        self.trail.as_deref_mut()
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    pub(crate) fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
+        if let Some(trail) = self.trail() {
+            trail.allowance.limits = limits;
+        }
+    }
+
+    /// Under the exact engine, fails the whole enumeration for the given reason.
+    pub(crate) fn refuse_enumeration(&mut self, reason: impl FnOnce() -> String) -> Result<()> {
+        let Some(trail) = self.trail() else { return Ok(()) };
+        Err(trail.fail(error!(NotEnumerable, "the program cannot be enumerated: {}", reason())))
+    }
+
+    /// A stream without coins, for [`Coins::load`].
+    pub(crate) fn blank() -> Self {
+        Self::replay(Tape::default())
+    }
+
+    /// Starts a blank stream afresh, on the first `len` coins of `bytes`.
+    pub(crate) fn load(&mut self, bytes: &[u8], len: usize) {
+        self.held = 0;
+        self.stream.load(bytes, len);
+    }
+
+    /// Whether a draw has failed for want of coins, even if the program went on regardless.
+    pub(crate) fn ran_dry(&self) -> bool {
+        self.stream.ran_dry()
+    }
+}
+
+impl Drop for Coins {
+    fn drop(&mut self) {
+        // A tape is most wanted after a panic. Those who need the error call this themselves.
+        let _ = self.finish_recording();
+    }
+}
+
+/// Shows the kind of source and the count, never a coin or a key.
+impl fmt::Debug for Coins {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let source = if self.trail.is_some() { "exact engine" } else { self.stream.source_name() };
+        f.debug_struct("Coins").field("source", &source).field("used", &self.used()).finish()
+    }
+}

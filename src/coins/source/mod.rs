@@ -1,0 +1,169 @@
+//! The sources of coins.
+
+mod hardware;
+mod health;
+mod replay;
+mod software;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use rand_chacha::ChaCha20Rng;
+use rand_core::{SeedableRng, TryRng};
+
+use self::hardware::Instruction;
+use self::health::HealthTested;
+use self::replay::Replay;
+use self::software::{Generator, OperatingSystem, Reader, Reseeded};
+use super::block::Block;
+use super::tape::{Tape, TapeReader};
+use super::{Coins, fork};
+use crate::error::ensure;
+use crate::{Error, Result};
+
+/// Blocks start small, so that a short run takes little from its source, and double.
+const BLOCK_BYTES: std::ops::RangeInclusive<usize> = 8..=2048;
+
+/// Something that yields bytes.
+pub(super) trait Bytes: Send {
+    /// Fills a prefix of `buffer` and returns its length, which is 0 only at the end.
+    fn read(&mut self, buffer: &mut [u8]) -> Result<usize>;
+
+    /// Drops what has been read ahead, because another process has it too.
+    fn forget(&mut self) {}
+}
+
+pub(super) enum Source {
+    Bytes {
+        name: &'static str,
+        bytes: Box<dyn Bytes>,
+        /// Whether the coins are entropy, which a forked child must not share.
+        secret: bool,
+    },
+    Replay(Replay),
+}
+
+impl Source {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Bytes { name, .. } => name,
+            Self::Replay(_) => "tape",
+        }
+    }
+
+    pub fn is_secret(&self) -> bool {
+        matches!(self, Self::Bytes { secret: true, .. })
+    }
+
+    pub fn forget(&mut self) {
+        if let Self::Bytes { bytes, .. } = self {
+            bytes.forget();
+        }
+    }
+
+    /// Fills the empty `block` with at least one coin. On failure it stays empty.
+    pub fn fill(&mut self, block: &mut Block, position: u64) -> Result<()> {
+        match self {
+            Self::Replay(replay) => *block = replay.next_block(position)?,
+            Self::Bytes { name, bytes, secret } => {
+                if *secret {
+                    fork::watch()?;
+                }
+                let size = (2 * block.bytes.len()).clamp(*BLOCK_BYTES.start(), *BLOCK_BYTES.end());
+                block.bytes.resize(size, 0);
+                block.len = 8 * bytes.read(&mut block.bytes)?;
+                ensure!(block.len > 0, TapeEnded, "the {name} ended after {position} coins");
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Coins {
+    fn from_bytes(name: &'static str, secret: bool, bytes: impl Bytes + 'static) -> Self {
+        Self::new(Source::Bytes { name, bytes: Box::new(bytes), secret })
+    }
+
+    fn from_hardware(name: &'static str, bytes: impl Bytes + 'static) -> Result<Self> {
+        fork::watch()?;
+        Ok(Self::from_bytes(name, true, HealthTested::start(name, bytes)?))
+    }
+
+    /// The ChaCha20 key stream whose key is `seed` in little-endian bytes, followed by zeros.
+    pub fn seeded(seed: u64) -> Self {
+        let mut key = [0; 32];
+        key[..8].copy_from_slice(&seed.to_le_bytes());
+        Self::from_key(key)
+    }
+
+    /// The ChaCha20 key stream of `key`, with nonce 0.
+    pub fn from_key(key: [u8; 32]) -> Self {
+        Self::from_bytes("ChaCha20", false, Generator(ChaCha20Rng::from_seed(key)))
+    }
+
+    /// The bytes of any `rand_core` generator, read ahead in blocks of up to 2 KiB. If the
+    /// generator fails, so does the draw that needed the block.
+    pub fn from_rng(rng: impl TryRng + Send + 'static) -> Self {
+        Self::from_bytes("generator", false, Generator(rng))
+    }
+
+    /// The bytes of a reader, as they are. Its end is an error.
+    pub fn from_reader(reader: impl Read + Send + 'static) -> Self {
+        Self::from_bytes("reader", false, Reader(reader))
+    }
+
+    /// The operating system's generator, through `getrandom`.
+    pub fn os() -> Self {
+        Self::from_bytes("operating system", true, OperatingSystem)
+    }
+
+    /// The CPU's entropy source, the x86-64 instruction RDSEED, behind the health tests of
+    /// [`Coins::health_tested`]. A CPU without it is an error.
+    pub fn hardware() -> Result<Self> {
+        Self::from_hardware("RDSEED", Instruction::rdseed()?)
+    }
+
+    /// The x86-64 instruction RDRAND, behind the same tests. It is faster than
+    /// [`Coins::hardware`], and is a generator that the CPU reseeds, not raw entropy.
+    pub fn rdrand() -> Result<Self> {
+        Self::from_hardware("RDRAND", Instruction::rdrand()?)
+    }
+
+    /// A device file such as `/dev/hwrng`, behind the same tests.
+    pub fn device(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let file = File::open(path).map_err(Error::from);
+        file.and_then(|file| Self::from_hardware("device", Reader(file)))
+            .map_err(|error| error.about(path.display()))
+    }
+
+    /// A hardware generator of your own, behind the start-up test and the two continuous health
+    /// tests of NIST SP 800-90B §4.4.
+    ///
+    /// The samples are bytes of full entropy, and each test raises a false alarm with probability
+    /// at most 2^−80 a byte: under 10^−7 for a year at 1 GB/s. Bytes are handed out only after
+    /// the 512 that follow them have passed too, and a failure is final. The tests catch a source
+    /// that is stuck or grossly biased, not one that is predictable: a counter passes them.
+    pub fn health_tested(rng: impl TryRng + Send + 'static) -> Result<Self> {
+        Self::from_hardware("generator", Generator(rng))
+    }
+
+    /// ChaCha20 that takes a new key from `entropy` for every 64 KiB, and after a fork: the speed
+    /// of a seeded stream, from [`Coins::os`] or [`Coins::hardware`].
+    pub fn reseeded_from(entropy: Coins) -> Self {
+        Self::from_bytes("reseeded ChaCha20", entropy.stream.is_secret(), Reseeded::new(entropy))
+    }
+
+    /// The coins of a tape. Drawing past its end is an error that gives the position.
+    pub fn replay(tape: Tape) -> Self {
+        let labelled = tape.checkpoints().len() > 0;
+        Self::new(Source::Replay(Replay::new(tape.into_frames().map(Ok), labelled)))
+    }
+
+    /// The coins of a tape file, read in constant memory. Each block's checksum is verified before
+    /// any of its coins is used, so a cut or damaged file replays up to the fault.
+    pub fn replay_from(reader: impl Read + Send + 'static) -> Result<Self> {
+        Ok(Self::new(Source::Replay(Replay::new(TapeReader::new(reader)?, false))))
+    }
+}

@@ -1,0 +1,76 @@
+//! Generators, readers and the operating system as sources of bytes.
+
+use std::io::{ErrorKind, Read};
+
+use rand_chacha::ChaCha20Rng;
+use rand_core::{Rng, SeedableRng, TryRng};
+
+use super::Bytes;
+use crate::error::error;
+use crate::{Coins, Result};
+
+pub(super) struct Generator<R>(pub R);
+
+impl<R: TryRng + Send> Bytes for Generator<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        let filled = self.0.try_fill_bytes(buffer);
+        filled.map_err(|cause| error!(Source, "the generator failed: {cause}"))?;
+        Ok(buffer.len())
+    }
+}
+
+pub(super) struct Reader<R>(pub R);
+
+impl<R: Read + Send> Bytes for Reader<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        loop {
+            match self.0.read(buffer) {
+                Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
+                read => return read.map_err(|cause| error!(Source, "cannot read coins: {cause}")),
+            }
+        }
+    }
+}
+
+pub(super) struct OperatingSystem;
+
+impl Bytes for OperatingSystem {
+    fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        getrandom::fill(buffer)
+            .map_err(|cause| error!(Source, "the operating system gave no entropy: {cause}"))?;
+        Ok(buffer.len())
+    }
+}
+
+/// ChaCha20 under a key that changes every [`Reseeded::BYTES_PER_KEY`] bytes.
+pub(super) struct Reseeded {
+    entropy: Coins,
+    chacha: ChaCha20Rng,
+    /// How many more bytes the key may give. It starts at 0, so the first key is never used.
+    left: usize,
+}
+
+impl Reseeded {
+    const BYTES_PER_KEY: usize = 64 << 10;
+
+    pub fn new(entropy: Coins) -> Self {
+        Self { entropy, chacha: ChaCha20Rng::from_seed([0; 32]), left: 0 }
+    }
+}
+
+impl Bytes for Reseeded {
+    fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        if self.left == 0 {
+            self.chacha = ChaCha20Rng::try_from_rng(&mut self.entropy)?;
+            self.left = Self::BYTES_PER_KEY;
+        }
+        let count = buffer.len().min(self.left);
+        self.chacha.fill_bytes(&mut buffer[..count]);
+        self.left -= count;
+        Ok(count)
+    }
+
+    fn forget(&mut self) {
+        self.left = 0;
+    }
+}

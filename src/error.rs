@@ -1,0 +1,122 @@
+//! The library's one error type.
+
+use std::{fmt, io};
+
+/// The result of everything that can fail in this library.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong. The message names the cause; [`Error::kind`] is for code to match on.
+// Boxed, so that a sampler's `Result` fits in two registers.
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{}", .0.message)]
+#[non_exhaustive]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// The class of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A parameter is outside its domain.
+    InvalidParameter,
+    /// Something grew past a stated limit.
+    Limit,
+    /// A result does not fit its type.
+    Overflow,
+    /// A tape or reader has no more coins.
+    TapeEnded,
+    /// A replayed program does not do what the recorded one did.
+    TapeMismatch,
+    /// The stream's budget of coins is spent.
+    BudgetSpent,
+    /// A source of entropy is missing or reported a failure.
+    Source,
+    /// A source of entropy failed a health test.
+    Unhealthy,
+    /// Reading or writing failed.
+    Io,
+    /// Text or stored data is malformed, damaged or cut.
+    Malformed,
+    /// The program does not terminate, or not with probability 1.
+    NeverEnds,
+    /// The event conditioned on has probability 0.
+    Impossible,
+    /// The program has no finite tree of choices to enumerate.
+    NotEnumerable,
+    /// The program's behaviour depends on something besides its coins.
+    Nondeterministic,
+    /// Two values that must share a seed, plan or field do not.
+    Incompatible,
+    /// An assertion about a program's law is false.
+    CheckFailed,
+    /// An error made by [`Error::custom`].
+    Custom,
+}
+
+impl Error {
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: fmt::Arguments<'_>) -> Self {
+        Self(Box::new(Details { kind, message: message.to_string() }))
+    }
+
+    /// An error for a program of your own to fail with.
+    pub fn custom(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Custom, format_args!("{message}"))
+    }
+
+    /// The class of this error.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// Prefixes the message with what it is about, such as a file's name.
+    pub(crate) fn about(self, subject: impl fmt::Display) -> Self {
+        Self::new(self.kind(), format_args!("{subject}: {self}"))
+    }
+}
+
+// `unwrap` and a failing `main` print `Debug`, and a failed check's table must stay readable.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind())
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        Self::new(ErrorKind::Io, format_args!("{error}"))
+    }
+}
+
+/// An [`Error`] of the given kind, with a formatted message.
+macro_rules! error {
+    ($kind:ident, $($message:tt)+) => {
+        $crate::Error::new($crate::ErrorKind::$kind, format_args!($($message)+))
+    };
+}
+
+/// Returns an [`Error`] unless the condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($error:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::error::error!($($error)+));
+        }
+    };
+}
+
+pub(crate) use {ensure, error};
+
+/// An empty vector with room for `count` values, or an error where `Vec` would abort.
+pub(crate) fn reserve<T>(count: usize) -> Result<Vec<T>> {
+    let mut values = Vec::new();
+    values
+        .try_reserve_exact(count)
+        .map_err(|_| error!(Limit, "{count} values do not fit in memory"))?;
+    Ok(values)
+}

@@ -1,0 +1,97 @@
+//! The programs that all others are made of.
+
+use super::Random;
+use crate::{Coins, Result};
+
+/// The program that returns `value` and reads no coin: the monad's *return*.
+pub fn pure<T: Clone>(value: T) -> Pure<T> {
+    Pure(value)
+}
+
+/// The program of [`pure`].
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Pure<T>(T);
+
+impl<T: Clone> Random for Pure<T> {
+    type Output = T;
+
+    #[inline]
+    fn run(&self, _: &mut Coins) -> Result<T> {
+        Ok(self.0.clone())
+    }
+}
+
+/// The next coin.
+pub fn flip() -> Flip {
+    Flip(())
+}
+
+/// The program of [`flip`].
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Flip(());
+
+impl Random for Flip {
+    type Output = bool;
+
+    #[inline]
+    fn run(&self, coins: &mut Coins) -> Result<bool> {
+        Ok(coins.take(1)? == 1)
+    }
+}
+
+/// One unit of cost for [`Random::expected_ticks`], such as a comparison. It reads no coin.
+pub fn tick() -> Tick {
+    Tick(())
+}
+
+/// The program of [`tick`].
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Tick(());
+
+impl Random for Tick {
+    type Output = ();
+
+    #[inline]
+    fn run(&self, coins: &mut Coins) -> Result<()> {
+        if let Some(trail) = coins.trail() {
+            trail.tick();
+        }
+        Ok(())
+    }
+}
+
+/// A program written as ordinary code, with `?` after each draw.
+///
+/// ```
+/// use coinstream::prelude::*;
+///
+/// let best_of_three = from_fn(|coins| {
+///     let mut best = 0;
+///     for _ in 0..3 {
+///         best = best.max(uniform(1..=6).run(coins)?);
+///     }
+///     Ok(best)
+/// });
+/// assert_eq!(best_of_three.exact()?.prob(&6), ratio(91, 216));
+/// # Ok::<(), coinstream::Error>(())
+/// ```
+pub fn from_fn<T, F: Fn(&mut Coins) -> Result<T>>(body: F) -> FromFn<F> {
+    FromFn(body)
+}
+
+/// The program of [`from_fn`].
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct FromFn<F>(F);
+
+impl<T, F: Fn(&mut Coins) -> Result<T>> Random for FromFn<F> {
+    type Output = T;
+
+    #[inline]
+    fn run(&self, coins: &mut Coins) -> Result<T> {
+        coins.nested(&self.0)
+    }
+}

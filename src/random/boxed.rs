@@ -1,0 +1,52 @@
+//! Programs behind pointers, which is how they nest without bound.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::Random;
+use crate::coins::with_stack;
+use crate::{Coins, Result};
+
+/// The program of [`Random::boxed`].
+pub type Boxed<'a, T> = Box<dyn Random<Output = T> + 'a>;
+
+pub(super) fn erase<'a, P: Random + 'a>(program: P) -> Boxed<'a, P::Output> {
+    Box::new(Link(Some(program)))
+}
+
+/// A link in what may be a very long chain of boxes. It is empty only while it is dropped.
+struct Link<P>(Option<P>);
+
+impl<P: Random> Random for Link<P> {
+    type Output = P::Output;
+
+    fn run(&self, coins: &mut Coins) -> Result<P::Output> {
+        match &self.0 {
+            Some(program) => program.run(coins),
+            None => unreachable!("a link is not run while it is dropped"),
+        }
+    }
+}
+
+impl<P> Drop for Link<P> {
+    fn drop(&mut self) {
+        if std::mem::needs_drop::<P>() {
+            with_stack(|| self.0 = None);
+        }
+    }
+}
+
+macro_rules! pointers {
+    ($($pointer:ident)+) => {$(
+        impl<P: Random + ?Sized> Random for $pointer<P> {
+            type Output = P::Output;
+
+            #[inline]
+            fn run(&self, coins: &mut Coins) -> Result<P::Output> {
+                coins.nested(|coins| (**self).run(coins))
+            }
+        }
+    )+};
+}
+
+pointers!(Box Rc Arc);

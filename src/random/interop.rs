@@ -1,0 +1,90 @@
+//! `rand` code as a program, and a program as a `rand` distribution.
+
+use rand_chacha::ChaCha8Rng;
+use rand_core::{Infallible, Rng, SeedableRng, TryRng};
+
+use super::{Random, from_fn};
+use crate::{Coins, Error};
+
+/// Code that wants an infallible `rand_core` generator, as a program that can be recorded and
+/// replayed. It takes whole words, so it cannot be enumerated.
+///
+/// If the stream fails, `body` gets filler until it returns. Its result is then dropped, and the
+/// program fails with the stream's error.
+///
+/// ```
+/// use coinstream::{prelude::*, random::with_rng};
+/// use rand::RngExt;
+///
+/// let jitter = with_rng(|rng| rng.random_range(0.5..1.5));
+/// let mut live = Coins::os().recording();
+/// let first = jitter.run(&mut live)?;
+/// assert_eq!(jitter.run(&mut Coins::replay(live.tape().unwrap()))?, first);
+/// # Ok::<(), coinstream::Error>(())
+/// ```
+pub fn with_rng<T>(body: impl Fn(&mut dyn Rng) -> T) -> impl Random<Output = T> {
+    from_fn(move |coins| {
+        let mut rng = Deferring { coins, failed: None };
+        let value = body(&mut rng);
+        rng.failed.map_or(Ok(value), |(error, _)| Err(error))
+    })
+}
+
+/// Keeps the stream's first error for later.
+struct Deferring<'a> {
+    coins: &'a mut Coins,
+    /// The filler varies, since a rejection loop might never accept a constant.
+    failed: Option<(Error, ChaCha8Rng)>,
+}
+
+impl TryRng for Deferring<'_> {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        rand_core::utils::next_word_via_fill(self)
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        rand_core::utils::next_word_via_fill(self)
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        if self.failed.is_none()
+            && let Err(error) = self.coins.take_bytes(bytes)
+        {
+            self.failed = Some((error, ChaCha8Rng::from_seed([0; 32])));
+        }
+        if let Some((_, filler)) = &mut self.failed {
+            filler.fill_bytes(bytes);
+        }
+        Ok(())
+    }
+}
+
+/// The distribution of [`Random::distribution`].
+///
+/// Each sample runs the program on the generator's next 8 bytes. If they are too few, it doubles
+/// them and starts again, which gives exactly the program's law. For speed, give the generator
+/// to [`Coins::from_rng`] instead.
+#[cfg(feature = "rand")]
+#[derive(Clone, Copy, Debug)]
+pub struct Distribution<P>(pub(super) P);
+
+#[cfg(feature = "rand")]
+impl<P: Random> rand::distr::Distribution<crate::Result<P::Output>> for Distribution<P> {
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> crate::Result<P::Output> {
+        const MAX_BYTES: usize = 1 << 28;
+        let (mut coins, mut bytes) = (Coins::blank(), Vec::new());
+        while bytes.len() < MAX_BYTES {
+            let known = bytes.len();
+            bytes.resize((2 * known).max(8), 0);
+            rng.fill_bytes(&mut bytes[known..]);
+            coins.load(&bytes, 8 * bytes.len());
+            let result = self.0.run(&mut coins);
+            if !coins.ran_dry() {
+                return result;
+            }
+        }
+        Err(crate::error::error!(Limit, "one sample needs more than {MAX_BYTES} random bytes"))
+    }
+}

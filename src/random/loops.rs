@@ -1,0 +1,202 @@
+//! The loops: plain loops when run, and solved when enumerated.
+
+use std::hash::Hash;
+use std::ops::ControlFlow;
+
+use super::Random;
+use crate::error::{ensure, error};
+use crate::exact::loops;
+use crate::{Coins, Error, Result};
+
+/// Carries a state through `items`: `step` gives the program for the next state.
+///
+/// The exact engine merges equal states after each item, so it takes time in the number of states
+/// and not of paths. It keeps states between reruns, which is why they may not borrow.
+///
+/// ```
+/// use coinstream::prelude::*;
+///
+/// let hundred_dice = fold(0..100, 0, |sum, _| uniform(1..=6).map(move |die| sum + die));
+/// assert_eq!(hundred_dice.exact()?.mean()?, ratio(350, 1));
+/// # Ok::<(), coinstream::Error>(())
+/// ```
+pub fn fold<I, S, P, F>(items: I, state: S, step: F) -> Fold<I, S, F>
+where
+    I: IntoIterator<Item: Clone> + Clone,
+    S: Hash + Eq + Clone + 'static,
+    P: Random<Output = S>,
+    F: Fn(S, I::Item) -> P,
+{
+    Fold { items, start: state, step }
+}
+
+/// The program of [`fold`].
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct Fold<I, S, F> {
+    items: I,
+    start: S,
+    step: F,
+}
+
+impl<I, S, P, F> Random for Fold<I, S, F>
+where
+    I: IntoIterator<Item: Clone> + Clone,
+    S: Hash + Eq + Clone + 'static,
+    P: Random<Output = S>,
+    F: Fn(S, I::Item) -> P,
+{
+    type Output = S;
+
+    fn run(&self, coins: &mut Coins) -> Result<S> {
+        let mut items = self.items.clone().into_iter();
+        let step = |state, item, coins: &mut Coins| (self.step)(state, item).run(coins);
+        if coins.trail().is_some() {
+            return loops::fold(coins, items, &self.start, step);
+        }
+        items.try_fold(self.start.clone(), |state, item| step(state, item, coins))
+    }
+}
+
+/// Repeats `step` on a state until it breaks with a result.
+///
+/// The exact engine builds the Markov chain of the reachable states, and solves it in rationals.
+/// It keeps states and results between reruns, which is why they may not borrow. When run, a loop
+/// that comes back to a state without having read a coin is an error.
+///
+/// ```
+/// use coinstream::prelude::*;
+///
+/// // A gambler with 3 chips plays until she has 10 or none.
+/// let wins = iterate(3, |chips| {
+///     flip().map(move |up| match if up { chips + 1 } else { chips - 1 } {
+///         0 => ControlFlow::Break(false),
+///         10 => ControlFlow::Break(true),
+///         chips => ControlFlow::Continue(chips),
+///     })
+/// });
+/// assert_eq!(wins.exact()?.prob(&true), ratio(3, 10));
+/// assert_eq!(wins.expected_coins()?, ratio(21, 1));
+/// # Ok::<(), coinstream::Error>(())
+/// ```
+pub fn iterate<S, D, P, F>(state: S, step: F) -> Iterate<S, F>
+where
+    S: Hash + Eq + Clone + 'static,
+    D: Hash + Eq + Clone + 'static,
+    P: Random<Output = ControlFlow<D, S>>,
+    F: Fn(S) -> P,
+{
+    Iterate { start: state, step }
+}
+
+/// The program of [`iterate`].
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct Iterate<S, F> {
+    start: S,
+    step: F,
+}
+
+impl<S, D, P, F> Random for Iterate<S, F>
+where
+    S: Hash + Eq + Clone + 'static,
+    D: Hash + Eq + Clone + 'static,
+    P: Random<Output = ControlFlow<D, S>>,
+    F: Fn(S) -> P,
+{
+    type Output = D;
+
+    fn run(&self, coins: &mut Coins) -> Result<D> {
+        let step = |state, coins: &mut Coins| (self.step)(state).run(coins);
+        if coins.trail().is_some() {
+            return loops::iterate(coins, &self.start, step);
+        }
+        let mut state = self.start.clone();
+        // Brent's cycle detection, for cycles that read no coin and so could not meet a budget.
+        let (mut steps, mut landmark) = (0u64, None);
+        loop {
+            state = match step(state, coins)? {
+                ControlFlow::Break(done) => return Ok(done),
+                ControlFlow::Continue(state) => state,
+            };
+            if landmark.as_ref().is_some_and(|(used, seen)| *used == coins.used() && *seen == state)
+            {
+                return Err(never_ends());
+            }
+            steps += 1;
+            if steps >= 64 && steps.is_power_of_two() {
+                landmark = Some((coins.used(), state.clone()));
+            }
+        }
+    }
+}
+
+fn never_ends() -> Error {
+    error!(NeverEnds, "a loop of the program never ends: it repeats itself without reading a coin")
+}
+
+/// The program of [`Random::until`].
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct Until<P, F> {
+    pub(super) program: P,
+    pub(super) accept: F,
+}
+
+impl<P: Random, F: Fn(&P::Output) -> bool> Until<P, F> {
+    #[inline]
+    fn attempt(&self, coins: &mut Coins) -> Result<Option<P::Output>> {
+        Ok(Some(self.program.run(coins)?).filter(&self.accept))
+    }
+}
+
+impl<P: Random, F: Fn(&P::Output) -> bool> Random for Until<P, F> {
+    type Output = P::Output;
+
+    #[inline]
+    fn run(&self, coins: &mut Coins) -> Result<P::Output> {
+        if coins.trail().is_some() {
+            return loops::reject(coins, |coins| self.attempt(coins), None);
+        }
+        let mut last_rejection = None;
+        loop {
+            if let Some(value) = self.attempt(coins)? {
+                return Ok(value);
+            }
+            if last_rejection.replace(coins.used()) == Some(coins.used()) {
+                return Err(never_ends());
+            }
+        }
+    }
+}
+
+/// The program of [`Random::given`].
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct Given<P, F>(pub(super) Until<P, F>);
+
+const MAX_REJECTIONS: u64 = 1 << 26;
+
+impl<P: Random, F: Fn(&P::Output) -> bool> Random for Given<P, F> {
+    type Output = P::Output;
+
+    fn run(&self, coins: &mut Coins) -> Result<P::Output> {
+        const IMPOSSIBLE: &str = "cannot condition on an event of probability 0";
+        if coins.trail().is_some() {
+            let impossible = || error!(Impossible, "{IMPOSSIBLE}");
+            return loops::reject(coins, |coins| self.0.attempt(coins), Some(impossible));
+        }
+        for _ in 0..MAX_REJECTIONS {
+            let before = coins.used();
+            if let Some(value) = self.0.attempt(coins)? {
+                return Ok(value);
+            }
+            ensure!(coins.used() > before, Impossible, "{IMPOSSIBLE}");
+        }
+        Err(error!(
+            Limit,
+            "the event did not occur in {MAX_REJECTIONS} runs: it is impossible, or too rare for \
+             `given`; `until` has no such limit"
+        ))
+    }
+}

@@ -1,0 +1,203 @@
+//! Programs: the [`Random`] trait, its combinators and its loops.
+
+mod adapters;
+mod basic;
+mod boxed;
+mod interop;
+mod loops;
+
+use std::hash::Hash;
+
+use num_rational::BigRational;
+
+pub use self::adapters::{Bind, Counted, Map, Repeat, Within, Zip};
+pub use self::basic::{Flip, FromFn, Pure, Tick, flip, from_fn, pure, tick};
+pub use self::boxed::Boxed;
+#[cfg(feature = "rand")]
+pub use self::interop::Distribution;
+pub use self::interop::with_rng;
+pub use self::loops::{Fold, Given, Iterate, Until, fold, iterate};
+use crate::coins::Meter;
+use crate::exact::{enumerate, tree};
+use crate::{Bounds, Coins, Limits, Pmf, Result};
+
+/// A randomized algorithm: a consumer of fair coins.
+///
+/// It is written once. [`run`](Self::run) it on a generator, on hardware entropy or on a tape, or
+/// ask for its [`exact`](Self::exact) law. A program must be a function of the coins that it
+/// consumes: the engines rerun it, so it should have no other input and no side effect.
+///
+/// ```
+/// use coinstream::prelude::*;
+///
+/// // Von Neumann's fair coin from a biased one.
+/// let biased = bernoulli(ratio(1, 3));
+/// let fair = (&biased).zip(&biased).until(|(a, b)| a != b).map(|(a, _)| a);
+///
+/// assert_eq!(fair.exact()?.prob(&true), ratio(1, 2));
+/// assert_eq!(fair.expected_coins()?, ratio(9, 1));
+/// let toss = fair.run(&mut Coins::os())?;
+/// # Ok::<(), coinstream::Error>(())
+/// ```
+#[must_use = "a program does nothing until it is run or enumerated"]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a random program",
+    note = "wrap a plain value in `pure(..)`, and a closure over coins in `from_fn(..)`",
+    note = "a step of `bind`, `fold` or `iterate` returns a program; `map` takes a plain function"
+)]
+pub trait Random {
+    /// What the program returns.
+    type Output;
+
+    /// Runs the program on the next coins of the stream.
+    fn run(&self, coins: &mut Coins) -> Result<Self::Output>;
+
+    /// Applies `f` to the result.
+    fn map<U, F: Fn(Self::Output) -> U>(self, f: F) -> Map<Self, F>
+    where
+        Self: Sized,
+    {
+        Map { program: self, f }
+    }
+
+    /// Goes on with the program that `f` makes of the result.
+    fn bind<Q: Random, F: Fn(Self::Output) -> Q>(self, f: F) -> Bind<Self, F>
+    where
+        Self: Sized,
+    {
+        Bind { program: self, f }
+    }
+
+    /// Runs this program and then `other`, and pairs the results.
+    fn zip<Q: Random>(self, other: Q) -> Zip<Self, Q>
+    where
+        Self: Sized,
+    {
+        Zip { first: self, second: other }
+    }
+
+    /// Runs the program `times` times, and collects the results.
+    ///
+    /// Enumeration visits every sequence of results. To add them up, use [`fold`].
+    fn repeat(self, times: usize) -> Repeat<Self>
+    where
+        Self: Sized,
+    {
+        Repeat { program: self, times }
+    }
+
+    /// Runs the program again and again until `accept` holds of the result: rejection sampling.
+    ///
+    /// The exact engine solves the loop. If nothing is accepted, its law has mass 0.
+    fn until<F: Fn(&Self::Output) -> bool>(self, accept: F) -> Until<Self, F>
+    where
+        Self: Sized,
+    {
+        Until { program: self, accept }
+    }
+
+    /// Conditions on `event`. It is [`until`](Self::until), except that an impossible event is an
+    /// error: at once when enumerated, and after 2^26 rejections when run.
+    fn given<F: Fn(&Self::Output) -> bool>(self, event: F) -> Given<Self, F>
+    where
+        Self: Sized,
+    {
+        Given(self.until(event))
+    }
+
+    /// Pairs the result with the number of coins that it took, for running and for
+    /// [`bounds`](Self::bounds). Most samplers have no greatest number, so `exact` refuses it.
+    fn counted(self) -> Counted<Self>
+    where
+        Self: Sized,
+    {
+        Counted(self)
+    }
+
+    /// Puts an enumeration that runs this program under `limits`, in place of the defaults.
+    fn within(self, limits: Limits) -> Within<Self>
+    where
+        Self: Sized,
+    {
+        Within { program: self, limits }
+    }
+
+    /// Erases the program's type, for recursion and for branches of different types.
+    ///
+    /// Programs may run inside each other 10 000 deep, on a stack of any size; more is an error.
+    fn boxed<'a>(self) -> Boxed<'a, Self::Output>
+    where
+        Self: Sized + 'a,
+    {
+        boxed::erase(self)
+    }
+
+    /// The program as a `rand` distribution of `Result`s.
+    #[cfg(feature = "rand")]
+    fn distribution(self) -> Distribution<Self>
+    where
+        Self: Sized,
+    {
+        Distribution(self)
+    }
+
+    /// The program's law, in rationals. If it may never end, the mass is below 1.
+    ///
+    /// It is an error if the program fails with positive probability, is seen not to be a function
+    /// of its coins, or passes the [`Limits`].
+    fn exact(&self) -> Result<Pmf<Self::Output>>
+    where
+        Self::Output: Hash + Eq,
+    {
+        enumerate::law(|coins| self.run(coins))
+    }
+
+    /// Certified intervals for the probabilities, from running every tape of up to `depth` coins.
+    ///
+    /// This shares no code with [`exact`](Self::exact). It also suits a plain `loop` and an infinite
+    /// support, and takes one run for each distinct sequence of coins that the program reads.
+    fn bounds(&self, depth: usize) -> Result<Bounds<Self::Output>>
+    where
+        Self::Output: Hash + Eq,
+    {
+        tree::bounds(depth, |coins| self.run(coins))
+    }
+
+    /// The expected number of coins. If the program may never end, the error says it is infinite.
+    fn expected_coins(&self) -> Result<BigRational> {
+        enumerate::expected_cost(Meter::Coins, |coins| self.run(coins))
+    }
+
+    /// The expected number of [`tick`]s, with the same error.
+    fn expected_ticks(&self) -> Result<BigRational> {
+        enumerate::expected_cost(Meter::Ticks, |coins| self.run(coins))
+    }
+
+    /// The law of the number of coins. The lower bounds are exact for each number up to `depth`,
+    /// and the undecided mass is the probability of more.
+    fn coin_law(&self, depth: usize) -> Result<Bounds<u64>> {
+        Counted(self).map(|(_, count)| count).bounds(depth)
+    }
+}
+
+impl<P: Random + ?Sized> Random for &P {
+    type Output = P::Output;
+
+    #[inline]
+    fn run(&self, coins: &mut Coins) -> Result<P::Output> {
+        (**self).run(coins)
+    }
+}
+
+/// Implements `Debug` for an adapter that holds a closure, which has none.
+macro_rules! opaque_debug {
+    ($($name:ident<$($parameter:ident),+>),+) => {$(
+        impl<$($parameter),+> std::fmt::Debug for $name<$($parameter),+> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    )+};
+}
+
+opaque_debug!(Map<P, F>, Bind<P, F>, FromFn<F>, Until<P, F>, Given<P, F>, Fold<I, S, F>, Iterate<S, F>);

@@ -1,0 +1,67 @@
+//! Many small uniform numbers from one roll.
+//!
+//! A roll wastes up to 2 coins, whatever its size. So consecutive radices are multiplied while the
+//! product stays at most 2^63, one number is rolled below that product, and its mixed-radix
+//! digits, most significant first, are the results.
+
+use super::dice::{MAX_SIDES, roll_word};
+use crate::{Coins, Result};
+
+/// The digits of one roll.
+pub(super) struct Batch {
+    /// The roll divided by the product, as a 64-bit fraction rounded up. Multiplying by a radix
+    /// carries the next digit out, which is much faster than dividing for it.
+    fraction: u64,
+}
+
+impl Batch {
+    /// How many of `radices` the next batch covers, and their product. Each is 1 to 2^63.
+    #[inline]
+    pub fn extent(radices: impl Iterator<Item = u64>) -> (usize, u64) {
+        let (mut count, mut product) = (0, 1u64);
+        for radix in radices {
+            match product.checked_mul(radix) {
+                Some(larger) if larger <= MAX_SIDES => (count, product) = (count + 1, larger),
+                _ => break,
+            }
+        }
+        (count, product)
+    }
+
+    #[inline]
+    pub fn roll(coins: &mut Coins, product: u64) -> Result<Self> {
+        if product == 1 {
+            return Ok(Self { fraction: 0 });
+        }
+        let scaled = u128::from(roll_word(coins, product)?) << 64 | u128::from(product - 1);
+        Ok(Self { fraction: (scaled / u128::from(product)) as u64 })
+    }
+
+    #[inline]
+    pub fn digit(&mut self, radix: u64) -> u64 {
+        let product = u128::from(self.fraction) * u128::from(radix);
+        self.fraction = product as u64;
+        (product >> 64) as u64
+    }
+}
+
+/// The first `steps` swaps of a Fisher–Yates shuffle of `len` items, at most 2^63: each place in
+/// turn, with a uniform place from there to the end.
+#[inline]
+pub(super) fn fisher_yates(
+    coins: &mut Coins,
+    len: u64,
+    steps: u64,
+    mut swap: impl FnMut(u64, u64),
+) -> Result<()> {
+    let mut place = 0;
+    while place < steps {
+        let (count, product) = Batch::extent((place..steps).map(|place| len - place));
+        let mut batch = Batch::roll(coins, product)?;
+        for _ in 0..count {
+            swap(place, place + batch.digit(len - place));
+            place += 1;
+        }
+    }
+    Ok(())
+}

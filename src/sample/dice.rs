@@ -1,0 +1,205 @@
+//! Lumbroso's Fast Dice Roller: a uniform number below n, from the fewest coins possible.
+//!
+//! Read the first k coins as a number X. The roller stops at the least k for which X lies below
+//! the largest multiple of n that is at most 2^k, and returns X mod n. Everything here computes
+//! that one function.
+
+use std::ops::SubAssign;
+
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
+use crate::coins::WINDOW;
+use crate::pmf::Weight;
+use crate::{Coins, Result};
+
+/// The largest n for [`roll`].
+pub(super) const MAX_SIDES: u64 = 1 << WINDOW;
+
+/// More coins than the window holds: the answer of a rule that has not decided.
+pub(super) const UNDECIDED: u32 = WINDOW + 1;
+
+const TABLE_SIDES: usize = 16;
+
+/// For each small n and each byte of coins: the value, and the number of coins that decide it.
+static TABLE: [[(u8, u8); 256]; TABLE_SIDES] = {
+    let mut table = [[(0, UNDECIDED as u8); 256]; TABLE_SIDES];
+    let mut entry = 0;
+    while entry < 256 * TABLE_SIDES {
+        let (sides, byte) = (entry / 256, entry % 256);
+        let mut count = 0;
+        while sides > 0 && count <= 8 {
+            let read = byte >> (8 - count);
+            if read < (1 << count) / sides * sides {
+                table[sides][byte] = ((read % sides) as u8, count as u8);
+                break;
+            }
+            count += 1;
+        }
+        entry += 1;
+    }
+    table
+};
+
+/// A uniform number below `sides`, which is 1 to [`MAX_SIDES`].
+#[inline(always)]
+pub(crate) fn roll(coins: &mut Coins, sides: u64) -> Result<u64> {
+    match coins.decode(|window| decode(window, sides)) {
+        Some(value) => Ok(value),
+        None => roll_slowly(coins, sides),
+    }
+}
+
+/// The roll that the top of `window` decides. A branch on the coins would be mispredicted, so
+/// there is one only where it nearly always goes one way.
+#[inline(always)]
+fn decode(window: u64, sides: u64) -> (u64, u32) {
+    if sides < TABLE_SIDES as u64 {
+        let (value, count) = TABLE[sides as usize][(window >> 56) as usize];
+        return (value.into(), count.into());
+    }
+    let bits = u64::BITS - (sides - 1).leading_zeros();
+    if sides >> 24 > 0 || (1 << bits) - sides <= sides / 16 {
+        let value = window >> (64 - bits);
+        return if value < sides { (value, bits) } else { (0, UNDECIDED) };
+    }
+    // The roller stops at the first binary digit where X / n falls behind 2^k / n.
+    let (read, sides) = ((window >> 32) as u32, sides as u32);
+    let quotient = read / sides;
+    match (quotient ^ (u32::MAX / sides)).checked_ilog2() {
+        Some(unread) => (((read >> unread) - (quotient >> unread) * sides).into(), 32 - unread),
+        None => (0, UNDECIDED),
+    }
+}
+
+#[inline(never)]
+fn roll_slowly(coins: &mut Coins, sides: u64) -> Result<u64> {
+    if let Some(value) = coins.decode_full(|window| decode(window, sides)) {
+        return Ok(value);
+    }
+    if sides == 1 { Ok(0) } else { roll_word(coins, sides) }
+}
+
+/// [`roll`] for at least 2 sides, without the shortcuts that only small dice profit from.
+#[inline]
+pub(super) fn roll_word(coins: &mut Coins, sides: u64) -> Result<u64> {
+    match coins.trail() {
+        Some(trail) => trail.uniform(sides),
+        None => roll_in(coins, &sides),
+    }
+}
+
+/// A uniform number below `sides`, which is at least 1.
+pub(crate) fn roll_big(coins: &mut Coins, sides: &BigUint) -> Result<BigUint> {
+    match sides.to_u128() {
+        Some(sides) if sides <= 1 << 127 => roll_double(coins, sides).map(BigUint::from),
+        _ => roll_wide(coins, sides),
+    }
+}
+
+/// A uniform number below `sides`, which is 1 to 2^127.
+pub(super) fn roll_double(coins: &mut Coins, sides: u128) -> Result<u128> {
+    match u64::try_from(sides) {
+        Ok(sides) if sides <= MAX_SIDES => roll(coins, sides).map(u128::from),
+        _ => roll_wide(coins, &sides),
+    }
+}
+
+pub(super) fn roll_weight(coins: &mut Coins, sides: &Weight) -> Result<Weight> {
+    match sides.word() {
+        Some(sides) => roll_double(coins, sides.into()).map(Weight::from),
+        None => roll_big(coins, &sides.big()).map(Weight::from),
+    }
+}
+
+fn roll_wide<R: Register>(coins: &mut Coins, sides: &R) -> Result<R> {
+    match coins.trail() {
+        Some(trail) => Err(trail.too_many_options(sides.bits() - 1)),
+        None => roll_in(coins, sides),
+    }
+}
+
+/// The roller itself, reading at once all the coins that it needs before its next decision.
+#[inline]
+fn roll_in<R: Register>(coins: &mut Coins, sides: &R) -> Result<R> {
+    // `value` is uniform below `range`.
+    let (mut range, mut value) = (R::from(1), R::from(0));
+    loop {
+        let mut count = sides.bits() - range.bits();
+        range = range.shifted(count);
+        if range < *sides {
+            range = range.shifted(1);
+            count += 1;
+        }
+        value = value.followed_by(coins, count)?;
+        if value < *sides {
+            return Ok(value);
+        }
+        range -= sides;
+        value -= sides;
+    }
+}
+
+/// An unsigned integer that holds twice the number of sides, less 1.
+trait Register: Ord + From<u8> + for<'a> SubAssign<&'a Self> {
+    fn bits(&self) -> u64;
+    fn shifted(self, count: u64) -> Self;
+    /// Appends `count` coins, at least one, as the low bits.
+    fn followed_by(self, coins: &mut Coins, count: u64) -> Result<Self>;
+}
+
+impl Register for u64 {
+    #[inline]
+    fn bits(&self) -> u64 {
+        (Self::BITS - self.leading_zeros()).into()
+    }
+
+    #[inline]
+    fn shifted(self, count: u64) -> Self {
+        self << count
+    }
+
+    #[inline]
+    fn followed_by(self, coins: &mut Coins, count: u64) -> Result<Self> {
+        Ok(self << count | coins.take(count as u32)?)
+    }
+}
+
+impl Register for u128 {
+    fn bits(&self) -> u64 {
+        (Self::BITS - self.leading_zeros()).into()
+    }
+
+    fn shifted(self, count: u64) -> Self {
+        self << count
+    }
+
+    fn followed_by(mut self, coins: &mut Coins, mut count: u64) -> Result<Self> {
+        while count > 0 {
+            let part = count.min(WINDOW.into());
+            self = self << part | u128::from(coins.take(part as u32)?);
+            count -= part;
+        }
+        Ok(self)
+    }
+}
+
+impl Register for BigUint {
+    fn bits(&self) -> u64 {
+        BigUint::bits(self)
+    }
+
+    fn shifted(self, count: u64) -> Self {
+        self << count
+    }
+
+    fn followed_by(self, coins: &mut Coins, count: u64) -> Result<Self> {
+        let mut digits = vec![0; count.div_ceil(32) as usize];
+        let mut width = (count - 1) as u32 % 32 + 1;
+        for digit in digits.iter_mut().rev() {
+            *digit = coins.take(width)? as u32;
+            width = 32;
+        }
+        Ok(self << count | BigUint::new(digits))
+    }
+}

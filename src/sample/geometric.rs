@@ -1,0 +1,69 @@
+//! Waiting times, by the method of Bringmann and Friedrich.
+
+use num_rational::BigRational;
+
+use super::dice::roll_weight;
+use super::{checked, decide, only_bounded};
+use crate::error::{ensure, error};
+use crate::pmf::{Fraction, Weight, probability};
+use crate::{Coins, Random, Result};
+
+/// The number of failures before the first success, when each trial succeeds with probability
+/// `p` > 0. A number past `u64::MAX` is an error.
+///
+/// It takes time and coins in lg(1/p), not in 1/p: on average at most 1.6·lg(1/p) + 16 coins, and
+/// none for p = 1. Its support is infinite, so test it with [`bounds`](Random::bounds).
+pub fn geometric(p: BigRational) -> impl Random<Output = u64> + Clone {
+    let p = probability("the probability of `geometric`", &p).and_then(|p| {
+        ensure!(!p.is_zero(), InvalidParameter, "`geometric` with probability 0 would never end");
+        Ok(p)
+    });
+    checked(p, |p, coins| {
+        if !p.is_one() {
+            only_bounded(coins, "`geometric`")?;
+        }
+        let count = failures(coins, p)?.word();
+        count.ok_or_else(|| error!(Overflow, "`geometric` drew a number past 2^64"))
+    })
+}
+
+/// [`geometric`], for 0 < p ≤ 1.
+pub(super) fn failures(coins: &mut Coins, p: &Fraction) -> Result<Weight> {
+    // Trials come in blocks, whose length is the largest power of two up to 1/p.
+    let block =
+        Weight::from(num_bigint::BigUint::from(1u8) << ((&p.denom / &p.numer).big().bits() - 1));
+    let mut count = Weight::ZERO;
+    while all_fail(coins, p, &block)? {
+        count += &block;
+    }
+    // The success is at place i of its block with probability in proportion to (1 − p)^i.
+    loop {
+        let place = roll_weight(coins, &block)?;
+        if all_fail(coins, p, &place)? {
+            count += &place;
+            return Ok(count);
+        }
+    }
+}
+
+/// `true` with probability (1 − p)^trials, for trials · p ≤ 1, by the binomial series.
+fn all_fail(coins: &mut Coins, p: &Fraction, trials: &Weight) -> Result<bool> {
+    alternating_series(coins, |term| {
+        p * &Fraction::new(trials - &Weight::from(term - 1), term.into())
+    })
+}
+
+/// `true` with probability 1 − a₁ + a₂ − …, where `ratio(j)` is a_j / a_(j−1) and at most 1.
+///
+/// The first j trials all succeed with probability a_j, so the first failure is at an odd trial
+/// with just that sum as its probability.
+pub(super) fn alternating_series(
+    coins: &mut Coins,
+    ratio: impl Fn(u64) -> Fraction,
+) -> Result<bool> {
+    let mut term = 1;
+    while decide(coins, &ratio(term))? {
+        term += 1;
+    }
+    Ok(term % 2 == 1)
+}

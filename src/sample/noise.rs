@@ -1,0 +1,112 @@
+//! Noise for differential privacy, after Canonne, Kamath and Steinke, "The Discrete Gaussian for
+//! Differential Privacy" (2020). The probabilities are irrational; the arithmetic is not.
+
+use num_rational::BigRational;
+
+use super::dice::roll_weight;
+use super::geometric::alternating_series;
+use super::{checked, only_bounded};
+use crate::error::{ensure, error};
+use crate::pmf::{Fraction, Weight, non_negative};
+use crate::random::flip;
+use crate::{Coins, Random, Result};
+
+/// `true` with probability e^−x, for `x` ≥ 0. It takes under 6 coins on average, whatever x is.
+/// Test it with [`bounds`](Random::bounds).
+pub fn bernoulli_exp(x: BigRational) -> impl Random<Output = bool> + Clone {
+    checked(non_negative("the exponent of `bernoulli_exp`", &x), |x, coins| {
+        if !x.is_zero() {
+            only_bounded(coins, "`bernoulli_exp`")?;
+        }
+        exp_minus(coins, x)
+    })
+}
+
+/// The integer k with probability in proportion to e^(−|k| / scale), for `scale` > 0. A value
+/// outside `i64` is an error.
+///
+/// For an integer scale t it takes on average at most 1.6·lg t + 20 coins; for a fraction, t is
+/// the numerator, and a scale below 1 can double the cost. The time is not constant and can
+/// reveal the value. Test it with [`bounds`](Random::bounds).
+pub fn discrete_laplace(scale: BigRational) -> impl Random<Output = i64> + Clone {
+    checked(positive("the scale of `discrete_laplace`", &scale), |scale, coins| {
+        only_bounded(coins, "`discrete_laplace`")?;
+        signed(laplace(coins, scale)?)
+    })
+}
+
+/// The integer k with probability in proportion to e^(−k² / 2σ²), given `sigma_squared` > 0. A
+/// value outside `i64` is an error.
+///
+/// It rejects from [`discrete_laplace`] of scale t = ⌊σ⌋ + 1, and takes on average at most
+/// 2.2·lg t + 40 coins. The time is not constant and can reveal the value. Test it with
+/// [`bounds`](Random::bounds).
+pub fn discrete_gaussian(sigma_squared: BigRational) -> impl Random<Output = i64> + Clone {
+    let parameters = positive("σ² of `discrete_gaussian`", &sigma_squared).map(|variance| {
+        let scale = (&variance.numer / &variance.denom).big().sqrt() + 1u8;
+        (variance, Fraction::new(scale.into(), Weight::ONE))
+    });
+    checked(parameters, |(variance, scale), coins| {
+        only_bounded(coins, "`discrete_gaussian`")?;
+        // Accept with e^−x for x = (|k| − σ²/t)² / 2σ², whose inner fractions share `unit`.
+        let unit = &variance.denom * &scale.numer;
+        let denom = &(&unit * &scale.numer) * &(&variance.numer * &Weight::from(2u64));
+        loop {
+            let (negative, magnitude) = laplace(coins, scale)?;
+            let scaled = &magnitude * &unit;
+            let gap = (&scaled - &variance.numer).max(&variance.numer - &scaled);
+            if exp_minus(coins, &Fraction::new(&gap * &gap, denom.clone()))? {
+                return signed((negative, magnitude));
+            }
+        }
+    })
+}
+
+fn positive(name: &str, value: &BigRational) -> Result<Fraction> {
+    let fraction = non_negative(name, value)?;
+    ensure!(!fraction.is_zero(), InvalidParameter, "{name} must be above 0");
+    Ok(fraction.reduced())
+}
+
+fn signed((negative, magnitude): (bool, Weight)) -> Result<i64> {
+    let value = magnitude.word().map(|word| if negative { -i128::from(word) } else { word.into() });
+    value
+        .and_then(|value| value.try_into().ok())
+        .ok_or_else(|| error!(Overflow, "the noise does not fit an `i64`"))
+}
+
+/// `true` with probability e^−x: a factor e^−1 for each whole unit, then the rest.
+fn exp_minus(coins: &mut Coins, x: &Fraction) -> Result<bool> {
+    let mut rest = x.clone();
+    while rest.numer > rest.denom {
+        if !exp_minus_small(coins, &Fraction::ONE)? {
+            return Ok(false);
+        }
+        rest.numer = &rest.numer - &rest.denom;
+    }
+    exp_minus_small(coins, &rest)
+}
+
+/// The same for x ≤ 1, by the exponential series.
+fn exp_minus_small(coins: &mut Coins, x: &Fraction) -> Result<bool> {
+    alternating_series(coins, |term| Fraction::new(x.numer.clone(), &x.denom * &term.into()))
+}
+
+/// Whether the value is negative, and its magnitude.
+fn laplace(coins: &mut Coins, scale: &Fraction) -> Result<(bool, Weight)> {
+    loop {
+        // A geometric variable of ratio e^(−1/numer): its remainder modulo numer, then its quotient.
+        let mut geometric = roll_weight(coins, &scale.numer)?;
+        if !exp_minus_small(coins, &Fraction::new(geometric.clone(), scale.numer.clone()))? {
+            continue;
+        }
+        while exp_minus_small(coins, &Fraction::ONE)? {
+            geometric += &scale.numer;
+        }
+        let (magnitude, negative) = (&geometric / &scale.denom, flip().run(coins)?);
+        // Zero has two signs, and would be counted twice.
+        if !(negative && magnitude.is_zero()) {
+            return Ok((negative, magnitude));
+        }
+    }
+}

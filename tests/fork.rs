@@ -1,0 +1,47 @@
+//! A forked child shares no entropy with its parent. This is the only test of its process, so no
+//! other thread holds a lock at the fork.
+#![cfg(unix)]
+#![allow(unsafe_code)]
+
+use std::io::{Read, Write};
+
+use coinstream::prelude::*;
+
+/// The next 128 coins of the parent and of a child.
+fn across_a_fork(coins: &mut Coins) -> (u128, u128) {
+    let (mut reader, mut writer) = std::io::pipe().unwrap();
+    // SAFETY: no other thread is at work, and the child leaves by `_exit` without unwinding.
+    let child = unsafe { libc::fork() };
+    let drawn = uniform(0..=u128::MAX).run(coins);
+    if child == 0 {
+        let sent = drawn.is_ok_and(|drawn| writer.write_all(&drawn.to_le_bytes()).is_ok());
+        // SAFETY: this ends the child, which owns nothing that needs cleaning up.
+        unsafe { libc::_exit((!sent).into()) }
+    }
+    drop(writer);
+    let mut theirs = [0; 16];
+    reader.read_exact(&mut theirs).unwrap();
+    // SAFETY: `child` is this process's own child, and the status is not wanted.
+    unsafe { libc::waitpid(child, std::ptr::null_mut(), 0) };
+    (drawn.unwrap(), u128::from_le_bytes(theirs))
+}
+
+#[test]
+fn entropy_differs_from_the_first_coin_on_and_seeds_do_not() {
+    let present = [Coins::hardware(), Coins::rdrand()].into_iter().flatten();
+    for mut coins in present.chain([Coins::os(), Coins::reseeded_from(Coins::os())]) {
+        // Leftover coins would make the first ones agree every time; chance does at 2^−128.
+        let first_coins_differ = (0..128).any(|_| {
+            flip().run(&mut coins).unwrap();
+            let (parent, child) = across_a_fork(&mut coins);
+            assert_ne!(parent, child, "{coins:?}");
+            (parent ^ child) >> 127 == 1
+        });
+        assert!(first_coins_differ, "{coins:?}");
+    }
+    for mut coins in [Coins::seeded(1), Coins::reseeded_from(Coins::seeded(1))] {
+        flip().run(&mut coins).unwrap();
+        let (parent, child) = across_a_fork(&mut coins);
+        assert_eq!(parent, child);
+    }
+}
