@@ -1,6 +1,38 @@
-//! Randomized algorithms as consumers of coin flips.
+//! Write a randomized algorithm once, as a consumer of fair coins. Then enumerate it to its exact
+//! distribution, replay it from a tape, or run it on real entropy.
+//!
+//! ```
+//! use coinstream::prelude::*;
+//!
+//! let two_dice = uniform(1..=6).zip(uniform(1..=6)).map(|(a, b)| a + b);
+//! assert_eq!(two_dice.exact()?.prob(&7), ratio(1, 6));
+//! assert_eq!(two_dice.run(&mut Coins::replay("101 000".parse()?))?, 7);
+//! println!("{}", two_dice.run(&mut Coins::os())?);
+//! # Ok::<(), coinstream::Error>(())
+//! ```
+//!
+//! | to | start at |
+//! |---|---|
+//! | write a program | [`Random`], [`random`], [`sample`] |
+//! | run, record or replay it | [`Coins`], [`Tape`] |
+//! | test it | [`Random::exact`], [`Pmf`], [`check`] |
+//! | use fewer coins | [`pseudo`], which rests on [`field`] and [`graph`] |
+//! | summarise a stream | [`sketch`] |
+//!
+//! No input makes the library panic: it returns an [`Error`] that names the cause. The same coins
+//! give the same values on every platform, and in every later release.
+//!
+//! # Features
+//! | feature | adds |
+//! |---|---|
+//! | `cli` (default) | the `coinstream` command; a library user turns it off |
+//! | `proptest` | `check::strategy` |
+//! | `rand` | `Random::distribution` |
+//! | `serde` | storing and loading hash functions |
+//! | `spectrum` | eigenvalues of small graphs |
 
 mod cpu;
+mod digits;
 mod error;
 mod files;
 
@@ -9,8 +41,12 @@ mod exact;
 mod pmf;
 
 pub mod check;
+pub mod field;
+pub mod graph;
+pub mod pseudo;
 pub mod random;
 pub mod sample;
+pub mod sketch;
 
 pub use num_bigint::BigUint;
 pub use num_rational::BigRational;
@@ -26,7 +62,30 @@ pub use crate::random::Random;
 pub mod prelude {
     pub use std::ops::ControlFlow;
 
+    pub use crate::pseudo::{self, Pseudorandom};
     pub use crate::random::{Boxed, flip, fold, from_fn, iterate, pure, tick};
     pub use crate::sample::{bernoulli, shuffle, uniform, weighted};
     pub use crate::{BigRational, BigUint, Coins, Pmf, Random, Result, Tape, ratio};
+}
+
+/// Compiles and runs the Rust in the manual.
+#[cfg(doctest)]
+mod manual {
+    macro_rules! pages {
+        ($($name:ident: $path:literal,)+) => {$(
+            #[doc = include_str!($path)]
+            mod $name {}
+        )+};
+    }
+
+    pages! {
+        readme: "../README.md",
+        architecture: "../docs/architecture.md",
+        entropy: "../docs/entropy.md",
+        replay: "../docs/replay.md",
+        sketches: "../docs/sketches.md",
+        testing: "../docs/testing.md",
+        tutorial: "../docs/tutorial.md",
+        walks: "../docs/walks.md",
+    }
 }

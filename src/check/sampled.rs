@@ -12,7 +12,7 @@ use num_traits::{One, ToPrimitive};
 
 use super::report::failure;
 use crate::error::{ensure, error};
-use crate::pmf::{ln, probability};
+use crate::pmf::{ln, probability, proper_fraction};
 use crate::{Coins, Pmf, Random, Result};
 
 /// How a statistical test samples.
@@ -41,12 +41,8 @@ impl Sampling {
 
     /// The surprise above which one of `tests` one-sided tests raises the alarm.
     fn threshold(&self, tests: usize) -> Result<f64> {
-        let alarm = probability("the false-alarm probability", &self.false_alarm)?;
-        ensure!(
-            self.runs > 0 && !alarm.is_zero() && !alarm.is_one(),
-            InvalidParameter,
-            "a statistical test needs a run, and a false-alarm probability strictly between 0 and 1"
-        );
+        proper_fraction("the false-alarm probability", &self.false_alarm)?;
+        ensure!(self.runs > 0, InvalidParameter, "a statistical test needs at least one run");
         // The margin covers the rounding of the surprise.
         Ok((tests as f64).ln() - ln(&self.false_alarm) + 1e-9 * self.runs as f64)
     }

@@ -44,12 +44,29 @@ pub(crate) fn probability(name: &str, value: &BigRational) -> Result<Fraction> {
         .ok_or_else(|| error!(InvalidParameter, "{name} must lie between 0 and 1, not {value}"))
 }
 
+/// Checks that `value`, which messages call `name`, lies strictly between 0 and 1.
+pub(crate) fn proper_fraction(name: &str, value: &BigRational) -> Result<Fraction> {
+    Fraction::from_rational(value)
+        .filter(|fraction| !fraction.is_zero() && fraction.numer < fraction.denom)
+        .ok_or_else(|| {
+            error!(InvalidParameter, "{name} must lie strictly between 0 and 1, not {value}")
+        })
+}
+
+/// The entry in the middle of the sorted values, or just above it. Nothing is averaged.
+pub(crate) fn upper_median<T: Ord>(mut values: Vec<T>) -> Result<T> {
+    ensure!(!values.is_empty(), InvalidParameter, "no values have no median");
+    let middle = values.len() / 2;
+    values.select_nth_unstable(middle);
+    Ok(values.swap_remove(middle))
+}
+
 /// The natural logarithm of a rational of at least 0, also where a float could not hold it.
 pub(crate) fn ln(value: &BigRational) -> f64 {
     let shift = value.numer().bits() as i64 - value.denom().bits() as i64;
     let (numer, denom) = (value.numer() << (-shift).max(0), value.denom() << shift.max(0));
     let near_one = BigRational::new_raw(numer, denom).to_f64().unwrap_or(f64::NAN);
-    near_one.ln() + shift as f64 * std::f64::consts::LN_2
+    libm::log(near_one) + shift as f64 * std::f64::consts::LN_2
 }
 
 /// A probability mass function: finitely many outcomes, each with a positive rational probability.

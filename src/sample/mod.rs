@@ -24,7 +24,7 @@ pub use self::choose::{
     Reservoir, choose, choose_indices, choose_many, weighted_without_replacement,
 };
 pub use self::counts::{Count, binomial, hypergeometric, poisson};
-pub(crate) use self::dice::{roll, roll_big};
+pub(crate) use self::dice::roll_big;
 pub use self::geometric::geometric;
 pub use self::noise::{bernoulli_exp, discrete_gaussian, discrete_laplace};
 pub use self::shuffle::{Shuffle, shuffle, shuffle_in_place};

@@ -1,6 +1,7 @@
 //! What several test files share.
 #![allow(dead_code)]
 
+pub mod literal;
 pub mod models;
 pub mod programs;
 

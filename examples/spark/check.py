@@ -1,0 +1,68 @@
+"""Checks in local mode that Spark saves the bytes of a single pass: `check.py COINSTREAM`."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from pyspark import RDD, SparkContext, TaskContext
+
+import sketch
+
+LOOPBACK = {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_LOCAL_HOSTNAME": "127.0.0.1"}
+
+
+def failing_once(lines: RDD[bytes], witness: Path) -> RDD[bytes]:
+    """The same lines, but the first attempt at partition 1 breaks off after a thousand."""
+
+    def deliver(lines: Iterable[bytes]) -> Iterator[bytes]:
+        task = TaskContext.get()
+        doomed = task is not None and (task.partitionId(), task.attemptNumber()) == (1, 0)
+        for count, line in enumerate(lines):
+            if doomed and count == 1000:
+                witness.touch()
+                raise OSError("a planted failure")
+            yield line
+
+    return lines.mapPartitions(deliver)
+
+
+def main(command: str, folder: Path) -> None:
+    text, tape, expected = folder / "text", folder / "tape", folder / "expected"
+    text.write_text("".join(f"naïve {number * number % 9973} {number}\r\n" for number in range(30_000)), "utf-8")
+
+    def single_pass(arguments: list[str]) -> sketch.Job:
+        flags = [str(text), "--record", str(tape), "--save", str(expected)]
+        subprocess.run([command, *arguments, *flags], check=True, capture_output=True)
+        return sketch.Job(command, arguments, tape.read_bytes())
+
+    # Two threads, and up to two attempts at a task.
+    with SparkContext("local[2,2]", "coinstream check") as spark:
+        spark.setLogLevel("OFF")
+        spark.addPyFile(sketch.__file__)
+        for arguments in (["f2", "--by", "word"], ["distinct"], ["distinct", "--method", "blasiok"]):
+            job = single_pass(arguments)
+            for partitions in (1, 3, 11):
+                lines = sketch.read_lines(spark, str(text), partitions)
+                assert job.run(lines) == expected.read_bytes(), (arguments, partitions)
+            witness = folder / f"failed {arguments}"
+            lines = failing_once(sketch.read_lines(spark, str(text), 4), witness)
+            assert job.run(lines) == expected.read_bytes() and witness.exists(), arguments
+            print(f"{' '.join(arguments)}: the same bytes from 1, 3 and 11 partitions, and after a retry")
+
+    single_pass(["f2"])
+    submit = [str(Path(sys.executable).with_name("spark-submit")), "--master", "local[2]", sketch.__file__]
+    flags = ["--command", command, "--tape", str(tape), "--save", str(folder / "total"), str(text), "--", "f2"]
+    subprocess.run([*submit, *flags], check=True, capture_output=True)
+    assert (folder / "total").read_bytes() == expected.read_bytes()
+    print("f2: the same bytes through spark-submit")
+
+
+if __name__ == "__main__":
+    os.environ.update(LOOPBACK, PYSPARK_PYTHON=sys.executable, SPARK_HOME=str(Path(sys.modules["pyspark"].__path__[0])))
+    with tempfile.TemporaryDirectory() as scratch:
+        main(str(Path(sys.argv[1]).resolve()), Path(scratch))

@@ -1,0 +1,56 @@
+//! The `coinstream` command: arguments, input and output. The mathematics is in the library.
+
+mod args;
+mod coins;
+mod input;
+mod inspect;
+mod irreducible;
+mod numbers;
+mod output;
+mod progress;
+mod sketching;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+
+use crate::args::{Cli, Command};
+
+fn main() -> ExitCode {
+    // Bad usage ends here, with status 2.
+    let command = Cli::parse().command;
+    match run(command).and_then(|text| print(&text)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::remark(format_args!("error: {error:#}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Returns what goes to standard output, so that a run that fails prints none of it.
+fn run(command: Command) -> Result<String> {
+    match command {
+        Command::F2 { plan, stream } => sketching::f2(plan, &stream),
+        Command::Distinct { method, stream } => sketching::distinct(method, &stream),
+        Command::Merge { sketches, results } => sketching::merge(&sketches, &results),
+        Command::Inspect { file, json } => inspect::run(&file, json),
+        Command::Irreducible(arguments) => irreducible::run(&arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "coinstream", &mut script);
+            Ok(String::from_utf8(script)?)
+        }
+    }
+}
+
+fn print(text: &str) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        // Whoever reads has seen enough.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => anyhow::Context::context(written, "cannot write the result"),
+    }
+}

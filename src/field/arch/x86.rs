@@ -1,0 +1,154 @@
+//! PCLMULQDQ and VPCLMULQDQ.
+
+use std::arch::x86_64::*;
+use std::mem::transmute;
+
+use super::Clmul;
+use crate::cpu::has;
+
+/// Proof that the CPU has PCLMULQDQ. SSE2 is part of x86-64.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pclmul(());
+
+impl Pclmul {
+    pub(super) fn detect() -> Option<Self> {
+        has!("pclmulqdq").then_some(Self(()))
+    }
+
+    /// Calls `body`, compiled with the instruction if it is inlined.
+    #[inline(always)]
+    pub fn run<T>(self, body: impl FnOnce(Self) -> T) -> T {
+        #[target_feature(enable = "pclmulqdq")]
+        fn enabled<T>(token: Pclmul, body: impl FnOnce(Pclmul) -> T) -> T {
+            body(token)
+        }
+        // SAFETY: `self` proves the feature.
+        unsafe { enabled(self, body) }
+    }
+}
+
+impl Clmul for Pclmul {
+    type Pair = __m128i;
+
+    #[inline(always)]
+    fn pair(self, bits: u128) -> __m128i {
+        // SAFETY: both types are 16 bytes, and every bit pattern is valid.
+        unsafe { transmute(bits) }
+    }
+
+    #[inline(always)]
+    fn bits(self, pair: __m128i) -> u128 {
+        // SAFETY: as in `pair`.
+        unsafe { transmute(pair) }
+    }
+
+    #[inline(always)]
+    fn xor(self, a: __m128i, b: __m128i) -> __m128i {
+        // SAFETY: SSE2.
+        unsafe { _mm_xor_si128(a, b) }
+    }
+
+    #[inline(always)]
+    fn up(self, pair: __m128i) -> __m128i {
+        // SAFETY: SSE2.
+        unsafe { _mm_slli_si128::<8>(pair) }
+    }
+
+    #[inline(always)]
+    fn down(self, pair: __m128i) -> __m128i {
+        // SAFETY: SSE2.
+        unsafe { _mm_srli_si128::<8>(pair) }
+    }
+
+    #[inline(always)]
+    fn mul<const A: bool, const B: bool>(self, a: __m128i, b: __m128i) -> __m128i {
+        // SAFETY: `self` proves the feature.
+        unsafe {
+            match (A, B) {
+                (false, false) => _mm_clmulepi64_si128::<0x00>(a, b),
+                (true, false) => _mm_clmulepi64_si128::<0x01>(a, b),
+                (false, true) => _mm_clmulepi64_si128::<0x10>(a, b),
+                (true, true) => _mm_clmulepi64_si128::<0x11>(a, b),
+            }
+        }
+    }
+}
+
+/// Proof that the CPU has VPCLMULQDQ and AVX2.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Vpclmul(());
+
+impl Vpclmul {
+    pub(super) fn detect() -> Option<Self> {
+        (has!("vpclmulqdq") && has!("avx2")).then_some(Self(()))
+    }
+
+    pub(super) fn evaluate<'a>(
+        self,
+        modulus: [u64; 2],
+        shift: u32,
+        coefficients: &[u64],
+        points: &'a mut [u64],
+    ) -> &'a mut [u64] {
+        let (blocks, rest) = points.as_chunks_mut();
+        // SAFETY: `self` proves the features.
+        unsafe {
+            match modulus {
+                [0x1b, _] => horner::<true>(modulus, shift, coefficients, blocks),
+                _ => horner::<false>(modulus, shift, coefficients, blocks),
+            }
+        }
+        rest
+    }
+}
+
+/// Independent vectors in flight, to hide the latency of a product.
+const WAYS: usize = 4;
+
+/// `SMALLEST` says that the modulus is x^64 + x^4 + x^3 + x + 1, which shifts can reduce by.
+#[target_feature(enable = "avx2,vpclmulqdq")]
+fn horner<const SMALLEST: bool>(
+    modulus: [u64; 2],
+    shift: u32,
+    coefficients: &[u64],
+    blocks: &mut [[u64; 4 * WAYS]],
+) {
+    let Some((&leading, lower)) = coefficients.split_last() else {
+        return blocks.fill([0; _]);
+    };
+    let splat = |word: u64| _mm256_set1_epi64x(word as i64);
+    let xor = |a, b| _mm256_xor_si256(a, b);
+    // The low and the high words of four products.
+    let mul = |a, b| {
+        let (even, odd) =
+            (_mm256_clmulepi64_epi128::<0x00>(a, b), _mm256_clmulepi64_epi128::<0x11>(a, b));
+        (_mm256_unpacklo_epi64(even, odd), _mm256_unpackhi_epi64(even, odd))
+    };
+    let [tail, reciprocal] = modulus.map(splat);
+    let reduce = |(low, high)| {
+        if SMALLEST {
+            // The tail is (x + 1)(x^3 + 1), and a product's top bit is 0.
+            let quotient =
+                xor(high, xor(_mm256_srli_epi64::<61>(high), _mm256_srli_epi64::<60>(high)));
+            let half = xor(quotient, _mm256_add_epi64(quotient, quotient));
+            xor(xor(low, half), _mm256_slli_epi64::<3>(half))
+        } else {
+            xor(low, mul(xor(high, mul(high, reciprocal).1), tail).0)
+        }
+    };
+    for block in blocks {
+        // SAFETY: both types are 128 bytes, and every bit pattern is valid.
+        let points: [__m256i; WAYS] = unsafe { transmute(*block) };
+        let mut values = [splat(leading << shift); WAYS];
+        for &coefficient in lower.iter().rev() {
+            for (value, &point) in values.iter_mut().zip(&points) {
+                *value = xor(reduce(mul(*value, point)), splat(coefficient << shift));
+            }
+        }
+        for value in &mut values {
+            *value = _mm256_srlv_epi64(*value, splat(shift.into()));
+        }
+        // SAFETY: as above.
+        *block = unsafe { transmute::<[__m256i; WAYS], [u64; 4 * WAYS]>(values) };
+    }
+}

@@ -1,0 +1,157 @@
+//! A field's operations, sent to the fastest representation that fits it.
+
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
+use super::arch::with_kernel;
+use super::binary::{DoubleModulus, LongModulus, WordModulus};
+use super::odd::OddModulus;
+use super::prime::WordPrime;
+use super::{Element, Field, Polynomial};
+
+pub(super) enum Arithmetic {
+    Prime(WordPrime),
+    BigPrime,
+    Binary64(WordModulus),
+    Binary128(DoubleModulus),
+    BinaryLong(LongModulus),
+    Odd(OddModulus),
+    /// An extension of a big prime: plain polynomial arithmetic.
+    Generic(Polynomial),
+}
+
+use Arithmetic::*;
+
+impl Arithmetic {
+    pub fn prime(p: &BigUint) -> Self {
+        p.to_u64().map_or(BigPrime, |p| Prime(WordPrime::new(p)))
+    }
+
+    pub fn modulo(modulus: &Polynomial) -> Self {
+        let (base, degree) = (modulus.field(), modulus.degree().unwrap_or(1));
+        match base.0.arithmetic {
+            _ if degree == 1 => Self::prime(base.order()),
+            Prime(WordPrime { p: 2, .. }) => {
+                let bits = modulus.bits();
+                match DoubleModulus::new(&bits) {
+                    _ if degree <= 64 => {
+                        Binary64(WordModulus::new(Element::from_words(&bits).double()))
+                    }
+                    Some(double) => Binary128(double),
+                    None => BinaryLong(LongModulus::new(&bits)),
+                }
+            }
+            Prime(prime) => Odd(OddModulus::of(prime, modulus)),
+            _ => Generic(modulus.clone()),
+        }
+    }
+}
+
+impl Field {
+    /// The sum of `a` and `b`.
+    #[inline]
+    pub fn add(&self, a: &Element, b: &Element) -> Element {
+        match &self.0.arithmetic {
+            Prime(prime) => Element::small(prime.add(a.word(), b.word()).into()),
+            Binary64(_) | Binary128(_) => Element::small(a.double() ^ b.double()),
+            _ => self.combine(a, b, false),
+        }
+    }
+
+    /// `a` minus `b`.
+    #[inline]
+    pub fn sub(&self, a: &Element, b: &Element) -> Element {
+        match &self.0.arithmetic {
+            Prime(prime) => Element::small(prime.sub(a.word(), b.word()).into()),
+            _ => self.combine(a, b, true),
+        }
+    }
+
+    /// The product of `a` and `b`.
+    #[inline(always)]
+    pub fn mul(&self, a: &Element, b: &Element) -> Element {
+        let (x, y) = (a.double(), b.double());
+        Element::small(match &self.0.arithmetic {
+            Prime(prime) => prime.mul(x as u64, y as u64).into(),
+            Binary64(modulus) => {
+                with_kernel!(self.0.kernel, |k| modulus.mul(k, x as u64, y as u64)).into()
+            }
+            Binary128(modulus) => {
+                with_kernel!(self.0.kernel, |k| modulus.mul(k, a.double(), b.double()))
+            }
+            _ => return self.mul_long(a, b),
+        })
+    }
+
+    /// The sum or the difference.
+    fn combine(&self, a: &Element, b: &Element, subtract: bool) -> Element {
+        match &self.0.arithmetic {
+            Binary64(_) | Binary128(_) => Element::small(a.double() ^ b.double()),
+            BinaryLong(_) => Element::new(a.number() ^ b.number()),
+            Odd(OddModulus { prime, degree, .. }) => {
+                let pairs =
+                    a.coefficients(prime, *degree).into_iter().zip(b.coefficients(prime, *degree));
+                let sums: Vec<u64> = pairs
+                    .map(|(a, b)| if subtract { prime.sub(a, b) } else { prime.add(a, b) })
+                    .collect();
+                Element::from_coefficients(prime, &sums)
+            }
+            Generic(modulus) => {
+                modulus.residue(a).combine(&modulus.residue(b), subtract).to_element()
+            }
+            Prime(_) | BigPrime => {
+                let b =
+                    if subtract { self.order() - b.number() % self.order() } else { b.number() };
+                Element::new((a.number() + b) % self.order())
+            }
+        }
+    }
+
+    fn mul_long(&self, a: &Element, b: &Element) -> Element {
+        match &self.0.arithmetic {
+            BinaryLong(modulus) => {
+                Element::from_words(&modulus.mul(self.0.kernel, &a.words(), &b.words()))
+            }
+            Odd(modulus @ OddModulus { prime, degree, .. }) => {
+                let product =
+                    modulus.mul(&a.coefficients(prime, *degree), &b.coefficients(prime, *degree));
+                Element::from_coefficients(prime, &product)
+            }
+            Generic(modulus) => {
+                modulus.residue(a).times(&modulus.residue(b)).divided(modulus).1.to_element()
+            }
+            _ => Element::new(a.number() * b.number() % self.order()),
+        }
+    }
+
+    /// The inverse of an element that is not zero.
+    pub(super) fn invert(&self, a: &Element) -> Element {
+        match &self.0.arithmetic {
+            Prime(prime) => Element::small(prime.inverse(a.word()).into()),
+            BigPrime => Element::new(a.number().modinv(self.order()).unwrap_or_default()),
+            Binary64(_) | Binary128(_) => self.pow(a, self.order() - 2u8),
+            _ => {
+                let modulus = self.modulus();
+                modulus.residue(a).gcd_with_cofactor(&modulus).1.to_element()
+            }
+        }
+    }
+
+    /// Replaces each of `points` by the value there of a polynomial, in a field of order ≤ 2^64.
+    pub(crate) fn horner_in_place(&self, coefficients: &[Element], points: &mut [u64]) {
+        if let Binary64(modulus) = &self.0.arithmetic {
+            let words: Vec<u64> = coefficients.iter().map(Element::word).collect();
+            return modulus.evaluate(self.0.kernel, &words, points);
+        }
+        for point in points {
+            *point = self.horner(coefficients, &Element::small((*point).into())).word();
+        }
+    }
+
+    pub(super) fn word_prime(&self) -> Option<WordPrime> {
+        match self.0.arithmetic {
+            Prime(prime) => Some(prime),
+            _ => None,
+        }
+    }
+}

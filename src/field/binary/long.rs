@@ -1,0 +1,117 @@
+//! Moduli of any degree, by long division a word at a time.
+
+use super::short::reciprocal;
+use crate::field::arch::{Clmul, Kernel, LOW, with_kernel};
+
+/// One more than the degree, and 0 for the zero polynomial.
+pub(super) fn bit_len(words: &[u64]) -> usize {
+    let top = words.iter().rposition(|&word| word != 0);
+    top.map_or(0, |top| 64 * top + words[top].ilog2() as usize + 1)
+}
+
+/// Adds `words · x^shift` to `sum`, dropping what does not fit.
+fn add_shifted(sum: &mut [u64], words: &[u64], shift: usize) {
+    let (sum, bits) = (&mut sum[shift / 64..], shift as u32 % 64);
+    sum.iter_mut().zip(words).for_each(|(sum, word)| *sum ^= word << bits);
+    if bits > 0 {
+        sum[1..].iter_mut().zip(words).for_each(|(sum, word)| *sum ^= word >> (64 - bits));
+    }
+}
+
+/// Adds `words · factor` to `sum`, which is a word longer.
+#[inline(always)]
+fn add_multiple<K: Clmul>(k: K, sum: &mut [u64], words: &[u64], factor: u64) {
+    let mut product = k.word(0);
+    for (sum, &word) in sum.iter_mut().zip(words) {
+        product = k.xor(k.down(product), k.mul::<LOW, LOW>(k.word(word), k.word(factor)));
+        *sum ^= k.low(product);
+    }
+    sum[words.len()] ^= k.low(k.down(product));
+}
+
+/// A modulus f, times x^shift: x^(64 · tail.len()) + tail.
+#[derive(Clone, Debug)]
+pub(crate) struct LongModulus {
+    f: Vec<u64>,
+    shift: usize,
+    tail: Vec<u64>,
+    /// The runs of the tail's words that are not 0. A sparse modulus costs only these.
+    runs: Vec<std::ops::Range<usize>>,
+    reciprocal: u64,
+}
+
+impl LongModulus {
+    pub fn new(f: &[u64]) -> Self {
+        let degree = bit_len(f) - 1;
+        let mut tail = vec![0; degree.div_ceil(64)];
+        let shift = 64 * tail.len() - degree;
+        add_shifted(&mut tail, f, shift);
+        let mut runs = Vec::<std::ops::Range<usize>>::new();
+        for index in (0..tail.len()).filter(|&index| tail[index] != 0) {
+            match runs.last_mut() {
+                Some(run) if run.end == index => run.end += 1,
+                _ => runs.push(index..index + 1),
+            }
+        }
+        Self { f: f.to_vec(), shift, reciprocal: reciprocal(tail[tail.len() - 1]), tail, runs }
+    }
+
+    /// The product modulo f, where `a` is reduced.
+    pub fn mul(&self, kernel: Kernel, a: &[u64], b: &[u64]) -> Vec<u64> {
+        let mut shifted = vec![0; self.tail.len()];
+        add_shifted(&mut shifted, a, self.shift);
+        let product = with_kernel!(kernel, |k| self.mul_unshifted(k, &shifted, b));
+        let word = |index: usize| u128::from(*product.get(index).unwrap_or(&0));
+        (0..product.len())
+            .map(|index| ((word(index + 1) << 64 | word(index)) >> self.shift) as u64)
+            .collect()
+    }
+
+    #[inline(always)]
+    pub(super) fn mul_unshifted<K: Clmul>(&self, k: K, a: &[u64], b: &[u64]) -> Vec<u64> {
+        let mut product = vec![0; a.len() + b.len()];
+        for (index, &word) in b.iter().enumerate() {
+            add_multiple(k, &mut product[index..], a, word);
+        }
+        self.reduce(k, product)
+    }
+
+    /// The remainder modulo f · x^shift.
+    #[inline(always)]
+    pub(super) fn reduce<K: Clmul>(&self, k: K, mut words: Vec<u64>) -> Vec<u64> {
+        let len = self.tail.len();
+        for top in (len..words.len()).rev() {
+            let mut quotient = words[top];
+            if self.reciprocal != 0 {
+                quotient ^=
+                    k.low(k.down(k.mul::<LOW, LOW>(k.word(quotient), k.word(self.reciprocal))));
+            }
+            for run in &self.runs {
+                add_multiple(
+                    k,
+                    &mut words[top - len + run.start..],
+                    &self.tail[run.clone()],
+                    quotient,
+                );
+            }
+        }
+        words.truncate(len);
+        words
+    }
+
+    pub(super) fn is_coprime_to(&self, other: &[u64]) -> bool {
+        let (mut a, mut b) = (self.f.clone(), other.to_vec());
+        let (mut a_len, mut b_len) = (bit_len(&a), bit_len(&b));
+        loop {
+            if a_len < b_len {
+                (a, b, a_len, b_len) = (b, a, b_len, a_len);
+            }
+            if b_len == 0 {
+                return a_len == 1;
+            }
+            let live = &mut a[..a_len.div_ceil(64)];
+            add_shifted(live, &b[..b_len.div_ceil(64)], a_len - b_len);
+            a_len = bit_len(live);
+        }
+    }
+}

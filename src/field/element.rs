@@ -1,0 +1,129 @@
+//! A field's elements, by number.
+
+use std::fmt;
+
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
+use super::prime::WordPrime;
+use crate::digits::{digits, from_digits, from_words};
+
+/// An element of a [`Field`](super::Field), which is known by its number: the residue
+/// Σ c_r · x^r over GF(p) has the number Σ c_r · p^r.
+///
+/// It does not remember its field. In another field, arithmetic on it has no meaning.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Element(Number);
+
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Number {
+    Small {
+        high: u64,
+        low: u64,
+    },
+    /// At least 2^128.
+    Large(Box<BigUint>),
+}
+
+impl Element {
+    /// The zero of every field.
+    pub const ZERO: Self = Self::small(0);
+
+    /// The one of every field.
+    pub const ONE: Self = Self::small(1);
+
+    /// Whether this is zero.
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        matches!(self.0, Number::Small { high: 0, low: 0 })
+    }
+
+    /// The element's number.
+    pub fn number(&self) -> BigUint {
+        match &self.0 {
+            Number::Small { .. } => self.double().into(),
+            Number::Large(number) => (**number).clone(),
+        }
+    }
+
+    /// The element's number, if that is below 2^128.
+    #[inline]
+    pub fn to_u128(&self) -> Option<u128> {
+        match self.0 {
+            Number::Small { high, low } => Some((high as u128) << 64 | low as u128),
+            Number::Large(_) => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) const fn small(number: u128) -> Self {
+        Self(Number::Small { high: (number >> 64) as u64, low: number as u64 })
+    }
+
+    pub(crate) fn new(number: BigUint) -> Self {
+        number.to_u128().map_or_else(|| Self(Number::Large(Box::new(number))), Self::small)
+    }
+
+    /// The number, in a field where it fits.
+    #[inline]
+    pub(crate) fn double(&self) -> u128 {
+        self.to_u128().unwrap_or(0)
+    }
+
+    /// The number, in a field where it fits.
+    #[inline]
+    pub(crate) fn word(&self) -> u64 {
+        self.double() as u64
+    }
+
+    pub(super) fn words(&self) -> Vec<u64> {
+        match &self.0 {
+            Number::Small { high, low } => vec![*low, *high],
+            Number::Large(number) => number.to_u64_digits(),
+        }
+    }
+
+    pub(super) fn from_words(words: &[u64]) -> Self {
+        Self::new(from_words(words))
+    }
+
+    /// The `count` coefficients over a word-sized prime, lowest first.
+    pub(super) fn coefficients(&self, prime: &WordPrime, count: usize) -> Vec<u64> {
+        let Number::Small { high: 0, low: mut rest } = self.0 else {
+            let reduced = |digit: BigUint| prime.div_rem(digit.to_u64().unwrap_or(0)).1;
+            return digits(&self.number(), &prime.p.into(), count)
+                .into_iter()
+                .map(reduced)
+                .collect();
+        };
+        let next = |_| {
+            let digit;
+            (rest, digit) = prime.div_rem(rest);
+            digit
+        };
+        (0..count).map(next).collect()
+    }
+
+    pub(super) fn from_coefficients(prime: &WordPrime, coefficients: &[u64]) -> Self {
+        let append = |number: u128, &digit: &u64| {
+            number.checked_mul(prime.p.into())?.checked_add(digit.into())
+        };
+        let long = || {
+            Self::new(from_digits(coefficients.iter().map(|&digit| digit.into()), &prime.p.into()))
+        };
+        coefficients.iter().rev().try_fold(0, append).map_or_else(long, Self::small)
+    }
+}
+
+/// The element's number.
+impl fmt::Display for Element {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.number().fmt(f)
+    }
+}
+
+impl fmt::Debug for Element {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

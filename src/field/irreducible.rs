@@ -1,0 +1,259 @@
+//! Testing, counting and finding irreducible polynomials.
+
+use std::fmt;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use num_bigint::{BigInt, BigUint};
+use num_traits::Zero;
+
+use super::odd::OddModulus;
+use super::prime::WordPrime;
+use super::rabin::{self, Residues, Screen, prime_factors};
+use super::{Element, Field, Polynomial, binary};
+use crate::digits::power;
+use crate::error::ensure;
+use crate::random::{from_fn, tick};
+use crate::sample::roll_big;
+use crate::{Coins, Random, Result};
+
+impl Polynomial {
+    /// Whether this has a positive degree and no proper factor, by Rabin's test. A degree past the
+    /// [limits](super#limits) is an error.
+    pub fn is_irreducible(&self) -> Result<bool> {
+        let Some(degree @ 1..) = self.degree() else { return Ok(false) };
+        let field = self.field();
+        check_degree(field, degree)?;
+        let monic = self.scaled(&field.invert(&self.leading()));
+        Ok(match field.word_prime() {
+            _ if degree == 1 => true,
+            Some(WordPrime { p: 2, .. }) => binary::is_irreducible(field.0.kernel, &monic.bits()),
+            Some(prime) => OddModulus::of(prime, &monic).is_irreducible(),
+            None => is_irreducible_plainly(&monic),
+        })
+    }
+}
+
+fn check_degree(field: &Field, degree: usize) -> Result<()> {
+    ensure!(degree > 0, InvalidParameter, "no polynomial of degree 0 is irreducible");
+    let limit = field.word_prime().map_or(128, |prime| if prime.p == 2 { 1 << 15 } else { 2048 });
+    ensure!(
+        degree <= limit,
+        Limit,
+        "the degree {degree} is past the limit of {limit} over {field}"
+    );
+    Ok(())
+}
+
+/// The monic irreducible polynomials of one degree over one field.
+///
+/// Over GF(q), candidate number i is x^degree plus the polynomial whose coefficients are the
+/// base-q digits of i.
+///
+/// ```
+/// use coinstream::field::{Field, Irreducibles};
+/// use coinstream::prelude::*;
+///
+/// let sextics = Irreducibles::new(&Field::prime(2u8)?, 6)?;
+/// assert_eq!(sextics.smallest().to_string(), "x^6 + x + 1");
+/// assert_eq!(sextics.random().exact()?.prob(&sextics.smallest()), ratio(1, 9));
+/// assert_eq!(sextics.random().expected_ticks()?, ratio(64, 9));
+/// # Ok::<(), coinstream::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Irreducibles {
+    field: Field,
+    degree: usize,
+    /// q^degree.
+    candidates: BigUint,
+    on_try: Option<Arc<dyn Fn() + Send + Sync>>,
+}
+
+impl Irreducibles {
+    /// The degree must be at least 1, and within the [limits](super#limits).
+    pub fn new(field: &Field, degree: usize) -> Result<Self> {
+        check_degree(field, degree)?;
+        Ok(Self {
+            field: field.clone(),
+            degree,
+            candidates: power(field.order(), degree as u64),
+            on_try: None,
+        })
+    }
+
+    /// Has each search call `observer` before it tests a candidate, to show its progress.
+    #[must_use]
+    pub fn on_try(self, observer: impl Fn() + Send + Sync + 'static) -> Self {
+        Self { on_try: Some(Arc::new(observer)), ..self }
+    }
+
+    /// How many there are, by Gauss's formula.
+    pub fn count(&self) -> BigUint {
+        let term = |primes: Vec<usize>| {
+            let size = BigInt::from(power(
+                self.field.order(),
+                (self.degree / primes.iter().product::<usize>()) as u64,
+            ));
+            if primes.len().is_multiple_of(2) { size } else { -size }
+        };
+        prime_factors(self.degree).powerset().map(term).sum::<BigInt>().into_parts().1 / self.degree
+    }
+
+    /// The one with the least number.
+    pub fn smallest(&self) -> Polynomial {
+        let binomials = Binomials::new(&self.field, self.degree);
+        // If no x^n + c is irreducible, a large field has far too many of them to try.
+        let mut number = if self.degree > 1 && binomials.is_none() {
+            self.field.order().clone()
+        } else {
+            BigUint::ZERO
+        };
+        loop {
+            self.notify();
+            let found = match &binomials {
+                Some(binomials) if self.degree > 1 && number < *self.field.order() => {
+                    binomials.accepts(&number)
+                }
+                _ => self.accepts(&number),
+            };
+            if found {
+                return self.candidate(&number);
+            }
+            number += 1u8;
+        }
+    }
+
+    /// A uniform one, by the Las-Vegas search: it draws `uniform(0..q^degree)` until that candidate
+    /// is irreducible. Each try is a [`tick`]; there are about `degree` on average, and at most
+    /// twice that.
+    pub fn random(&self) -> impl Random<Output = Polynomial> + Clone + use<> {
+        let (search, names) = (self.clone(), self.clone());
+        let attempt = from_fn(move |coins| search.attempt(coins));
+        attempt.until(|&(_, accepted)| accepted).map(move |(number, _)| names.candidate(&number))
+    }
+
+    /// [`Irreducibles::random`], coin for coin, with its number of tries. That has no greatest
+    /// value, so test it with [`bounds`](Random::bounds).
+    pub fn random_with_tries(&self) -> impl Random<Output = (Polynomial, u64)> + Clone + use<> {
+        let search = self.clone();
+        from_fn(move |coins| {
+            let mut tries = 0;
+            loop {
+                tries += 1;
+                if let (number, true) = search.attempt(coins)? {
+                    return Ok((search.candidate(&number), tries));
+                }
+            }
+        })
+    }
+
+    fn attempt(&self, coins: &mut Coins) -> Result<(BigUint, bool)> {
+        tick().run(coins)?;
+        let number = roll_big(coins, &self.candidates)?;
+        self.notify();
+        let accepted = self.accepts(&number);
+        Ok((number, accepted))
+    }
+
+    fn notify(&self) {
+        self.on_try.iter().for_each(|observer| observer());
+    }
+
+    fn candidate(&self, number: &BigUint) -> Polynomial {
+        Polynomial::monic(&self.field, self.degree, number)
+    }
+
+    /// [`Polynomial::is_irreducible`] of a candidate, straight from its number.
+    fn accepts(&self, number: &BigUint) -> bool {
+        match self.field.word_prime() {
+            _ if self.degree == 1 => true,
+            Some(WordPrime { p: 2, .. }) => {
+                let mut bits = Vec::with_capacity(self.degree / 64 + 1);
+                bits.extend(number.iter_u64_digits());
+                bits.resize(self.degree / 64 + 1, 0);
+                bits[self.degree / 64] |= 1 << (self.degree % 64);
+                binary::is_irreducible(self.field.0.kernel, &bits)
+            }
+            Some(prime) => OddModulus::new(
+                prime,
+                &Element::new(number.clone()).coefficients(&prime, self.degree),
+            )
+            .is_irreducible(),
+            None => is_irreducible_plainly(&self.candidate(number)),
+        }
+    }
+}
+
+impl fmt::Debug for Irreducibles {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Irreducibles")
+            .field("field", &self.field)
+            .field("degree", &self.degree)
+            .finish()
+    }
+}
+
+/// The criterion for x^n + c with n ≥ 2: it is irreducible if and only if each prime r of n divides
+/// q − 1, −c is not an r-th power, and q ≡ 1 (mod 4) if 4 divides n.
+struct Binomials<'a> {
+    field: &'a Field,
+    /// Each (q − 1) / r.
+    exponents: Vec<BigUint>,
+}
+
+impl<'a> Binomials<'a> {
+    /// `None` if no c will do.
+    fn new(field: &'a Field, degree: usize) -> Option<Self> {
+        let units = field.order() - 1u8;
+        let divides = |divisor: usize| (&units % divisor).is_zero();
+        (prime_factors(degree).all(divides) && (!degree.is_multiple_of(4) || divides(4))).then(
+            || Self {
+                field,
+                exponents: prime_factors(degree).map(|prime| &units / prime).collect(),
+            },
+        )
+    }
+
+    fn accepts(&self, constant: &BigUint) -> bool {
+        let root = self.field.neg(&Element::new(constant.clone()));
+        !root.is_zero()
+            && self
+                .exponents
+                .iter()
+                .all(|exponent| self.field.pow(&root, exponent.clone()) != Element::ONE)
+    }
+}
+
+/// Rabin's test in schoolbook arithmetic, which serves every field.
+pub(super) fn is_irreducible_plainly(mut f: &Polynomial) -> bool {
+    let degree = f.degree().unwrap_or(0);
+    rabin::is_irreducible(&mut f, degree, Screen { first: 1, growth: 3 })
+}
+
+impl Residues for &Polynomial {
+    type Residue = Polynomial;
+
+    fn x(&self) -> Polynomial {
+        Polynomial::x(self.field())
+    }
+
+    fn minus_x(&self, a: &Polynomial) -> Polynomial {
+        a.combine(&self.x(), true)
+    }
+
+    fn mul(&self, a: &Polynomial, b: &Polynomial) -> Polynomial {
+        a.times(b).divided(self).1
+    }
+
+    fn frobenius(&mut self, a: &Polynomial) -> Polynomial {
+        a.power(self.field().order(), self)
+    }
+
+    fn is_zero(&self, a: &Polynomial) -> bool {
+        a.degree().is_none()
+    }
+
+    fn is_unit(&self, a: &Polynomial) -> bool {
+        a.gcd_with_cofactor(self).0.degree() == Some(0)
+    }
+}

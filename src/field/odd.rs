@@ -1,0 +1,169 @@
+//! Polynomials over an odd prime below 2^64, modulo a monic polynomial f.
+//!
+//! Everything is a dot product, so a coefficient is reduced once and not once a term.
+
+use super::prime::{Sum, WordPrime};
+use super::rabin::{self, Residues, Screen};
+use super::{Element, Polynomial};
+
+/// Up to this prime, a p-th power is cheapest as a(x^p).
+const SPREAD: u64 = 13;
+
+#[derive(Clone, Debug)]
+pub(super) struct OddModulus {
+    pub prime: WordPrime,
+    pub degree: usize,
+    /// x^degree − f, highest coefficient first and without leading zeros: short if f is sparse.
+    tail: Vec<u64>,
+}
+
+impl OddModulus {
+    /// `lower` holds the coefficients of f but for the leading 1, lowest first.
+    pub fn new(prime: WordPrime, lower: &[u64]) -> Self {
+        let tail = lower.iter().rev().skip_while(|&&c| c == 0).map(|&c| prime.sub(0, c)).collect();
+        Self { prime, degree: lower.len(), tail }
+    }
+
+    pub fn of(prime: WordPrime, monic: &Polynomial) -> Self {
+        let coefficients: Vec<u64> = monic.coefficients().iter().map(Element::word).collect();
+        Self::new(prime, &coefficients[..coefficients.len() - 1])
+    }
+
+    /// The product of two residues, each of `degree` coefficients.
+    pub fn mul(&self, a: &[u64], b: &[u64]) -> Vec<u64> {
+        let n = self.degree;
+        let reversed: Vec<u64> = b.iter().rev().copied().collect();
+        self.remainder(2 * n - 1, |column| {
+            let (first, mut sum) = (column.saturating_sub(n - 1), Sum::default());
+            self.prime.add_products(&mut sum, &a[first..], &reversed[n - 1 + first - column..]);
+            sum
+        })
+    }
+
+    /// The remainder of the polynomial whose `len` coefficients `dividend` gives.
+    #[inline]
+    fn remainder(&self, len: usize, dividend: impl Fn(usize) -> Sum) -> Vec<u64> {
+        // From the top down, the quotient's coefficients and then the remainder's.
+        let (n, t) = (self.degree, self.tail.len());
+        let mut columns = vec![0; len];
+        for column in (0..len).rev() {
+            let (first, mut sum) = ((column + 1).saturating_sub(t), dividend(column));
+            if let Some(quotient) = columns.get(n + first..) {
+                self.prime.add_products(&mut sum, quotient, &self.tail[t + first - column - 1..]);
+            }
+            columns[column] = self.prime.reduce(sum);
+        }
+        columns.truncate(n);
+        columns
+    }
+
+    fn monomial(&self, exponent: usize) -> Vec<u64> {
+        (0..self.degree).map(|index| u64::from(index == exponent)).collect()
+    }
+
+    fn x_to_the_p(&self) -> Vec<u64> {
+        let p = self.prime.p;
+        (0..p.ilog2()).rev().fold(self.monomial(1), |power, bit| {
+            let square = self.mul(&power, &power);
+            if p >> bit & 1 == 0 {
+                return square;
+            }
+            self.remainder(self.degree + 1, |column| {
+                column.checked_sub(1).map_or(0, |below| square[below]).into()
+            })
+        })
+    }
+
+    /// The degree is at least 2.
+    pub fn is_irreducible(&self) -> bool {
+        let mut ring = Frobenius { modulus: self, x_to_the_p: None, matrix: None };
+        self.tail.last().is_some_and(|&constant| constant != 0)
+            && rabin::is_irreducible(&mut ring, self.degree, Screen { first: 1, growth: 3 })
+    }
+}
+
+/// The residues, with the p-th power as the linear map that it is.
+struct Frobenius<'a> {
+    modulus: &'a OddModulus,
+    x_to_the_p: Option<Vec<u64>>,
+    /// Row i holds coefficient i of each x^(jp). Most candidates have a root, and never need it.
+    matrix: Option<Vec<u64>>,
+}
+
+impl Residues for Frobenius<'_> {
+    type Residue = Vec<u64>;
+
+    fn x(&self) -> Vec<u64> {
+        self.modulus.monomial(1)
+    }
+
+    fn minus_x(&self, a: &Vec<u64>) -> Vec<u64> {
+        let mut difference = a.clone();
+        difference[1] = self.modulus.prime.sub(a[1], 1);
+        difference
+    }
+
+    fn mul(&self, a: &Vec<u64>, b: &Vec<u64>) -> Vec<u64> {
+        self.modulus.mul(a, b)
+    }
+
+    fn frobenius(&mut self, a: &Vec<u64>) -> Vec<u64> {
+        let (modulus, prime, n) = (self.modulus, self.modulus.prime, self.modulus.degree);
+        if prime.p <= SPREAD {
+            let top = a.iter().rposition(|&c| c != 0).unwrap_or(0);
+            return modulus.remainder(n.max(top * prime.p as usize + 1), |column| {
+                let (index, offset) = prime.div_rem(column as u64);
+                if offset == 0 { a[index as usize] } else { 0 }.into()
+            });
+        }
+        let x_to_the_p = self.x_to_the_p.get_or_insert_with(|| modulus.x_to_the_p());
+        if *a == modulus.monomial(1) {
+            return x_to_the_p.clone();
+        }
+        let matrix = self.matrix.get_or_insert_with(|| {
+            let (mut matrix, mut power) = (vec![0; n * n], modulus.monomial(0));
+            for column in 0..n {
+                matrix[column..]
+                    .iter_mut()
+                    .step_by(n)
+                    .zip(&power)
+                    .for_each(|(entry, &c)| *entry = c);
+                power = modulus.mul(&power, x_to_the_p);
+            }
+            matrix
+        });
+        let image = matrix.chunks(n).map(|row| {
+            let mut sum = Sum::default();
+            prime.add_products(&mut sum, row, a);
+            prime.reduce(sum)
+        });
+        image.collect()
+    }
+
+    fn is_zero(&self, a: &Vec<u64>) -> bool {
+        a.iter().all(|&c| c == 0)
+    }
+
+    fn is_unit(&self, a: &Vec<u64>) -> bool {
+        let prime = self.modulus.prime;
+        let mut f: Vec<u64> = self.modulus.tail.iter().rev().map(|&c| prime.sub(0, c)).collect();
+        f.resize(self.modulus.degree, 0);
+        f.push(1);
+        let (mut dividend, mut divisor) = (f, a.clone());
+        while let Some(leading) = divisor.pop() {
+            if leading == 0 {
+                continue;
+            }
+            let inverse = prime.inverse(leading);
+            while let Some(start) = dividend.len().checked_sub(divisor.len() + 1) {
+                let factor = prime.mul(dividend.pop().unwrap_or(0), inverse);
+                for (c, &term) in dividend[start..].iter_mut().zip(&divisor) {
+                    *c = prime.sub(*c, prime.mul(term, factor));
+                }
+            }
+            divisor.push(leading);
+            std::mem::swap(&mut dividend, &mut divisor);
+        }
+        dividend.len() == 1
+    }
+}

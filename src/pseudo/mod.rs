@@ -1,0 +1,148 @@
+//! Pseudorandom objects: values that are picked by a short seed, and act as if they were random.
+//!
+//! An object is a number of seeds and a value for each. Objects nest freely, and the seed of a
+//! whole is a single number.
+//!
+//! | object | a value | seeds |
+//! |---|---|---|
+//! | [`nat`]`(n)`, [`bits`], [`big_nat`] | a number below n | n |
+//! | [`list`]`(values)` | one of them | their number |
+//! | [`geometric`]`(n)` | j or more with probability 2^−j, up to n | 2^n |
+//! | `p.`[`product`](Pseudorandom::product)`(q)` | an independent pair | both, multiplied |
+//! | [`hash`]`(k, domain, p)` | a function whose values are k-wise independent | about max(domain, p)^k |
+//! | [`walk`]`(length, Λ, p)`, [`frugal_walk`] | a sequence that obeys Chernoff bounds | p, and a constant factor a step |
+//! | [`strings`]`()` | a function from byte strings to 64-bit keys | 2^64 |
+//!
+//! ```
+//! use coinstream::{check, prelude::*};
+//!
+//! // Five pairwise independent values from the coins of two.
+//! let family = pseudo::hash(2, 5, pseudo::nat(5)?)?;
+//! assert_eq!(family.size(), 25u8.into());
+//! let values = family.sample().map(|h| h.at_many(&[0, 1, 2, 3, 4]).unwrap());
+//! check::k_wise_independent(&values, 2)?;
+//! assert!(check::k_wise_independent(&values, 3).is_err());
+//! # Ok::<(), coinstream::Error>(())
+//! ```
+
+mod amplify;
+mod basic;
+mod description;
+mod hash;
+mod prime_power;
+#[cfg(feature = "serde")]
+mod stored;
+mod strings;
+mod walk;
+
+use num_bigint::BigUint;
+
+pub use self::amplify::{Amplified, any_of, estimate_probability, find_seed, majority, median};
+pub use self::basic::{Geometric, List, Nat, Product, big_nat, bits, geometric, list, nat};
+pub use self::description::Description;
+pub use self::hash::{HashFamily, HashFunction, hash, hash_over, random_hash};
+pub use self::strings::{HashState, Hasher, StringKey, Strings, hash_state, strings};
+pub use self::walk::{Path, Walk, frugal_walk, walk, walk_on};
+use crate::digits::Brief;
+use crate::error::ensure;
+use crate::sample::roll_big;
+use crate::{Coins, Random, Result};
+
+/// A number of seeds, and a value for each. Cloning an object should be cheap.
+///
+/// ```
+/// use coinstream::prelude::*;
+///
+/// /// The corners of a square.
+/// #[derive(Clone)]
+/// struct Corner;
+///
+/// impl Pseudorandom for Corner {
+///     type Item = (bool, bool);
+///
+///     fn size(&self) -> BigUint {
+///         4u8.into()
+///     }
+///
+///     fn select(&self, seed: &BigUint) -> Result<(bool, bool)> {
+///         Ok((seed.bit(0), seed.bit(1)))
+///     }
+/// }
+///
+/// let corners = pseudo::hash(3, 1000, Corner)?.sample().run(&mut Coins::os())?;
+/// let (left, top) = corners.at(999)?;
+/// # Ok::<(), coinstream::Error>(())
+/// ```
+pub trait Pseudorandom: Clone {
+    /// The type of the values.
+    type Item;
+
+    /// The number of seeds, at least 1.
+    fn size(&self) -> BigUint;
+
+    /// The value of `seed`. This library's objects refuse a seed that is not below their size, and
+    /// never pass one on.
+    fn select(&self, seed: &BigUint) -> Result<Self::Item>;
+
+    /// [`select`](Self::select) of a small seed. Override it to spare a hash function the `BigUint`.
+    fn select_word(&self, seed: u64) -> Result<Self::Item> {
+        self.select(&seed.into())
+    }
+
+    /// [`select_word`](Self::select_word) of each seed.
+    fn select_words(&self, seeds: Vec<u64>) -> Result<Vec<Self::Item>> {
+        seeds.into_iter().map(|seed| self.select_word(seed)).collect()
+    }
+
+    /// The tree of the object's parts, with the seed bits and the guarantee of each.
+    fn describe(&self) -> Description {
+        Description::new("object", &self.size(), "the value of a uniform seed")
+    }
+
+    /// The program that selects a seed drawn by `uniform(0..size)`, coin for coin.
+    fn sample(&self) -> Sample<Self> {
+        Sample { size: self.size(), object: self.clone() }
+    }
+
+    /// Independent pairs. The first object takes the low digit of the seed.
+    fn product<Q: Pseudorandom>(self, other: Q) -> Product<Self, Q> {
+        Product::new(self, other)
+    }
+}
+
+/// The program of [`Pseudorandom::sample`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Sample<P> {
+    object: P,
+    size: BigUint,
+}
+
+impl<P: Pseudorandom> Random for Sample<P> {
+    type Output = P::Item;
+
+    fn run(&self, coins: &mut Coins) -> Result<P::Item> {
+        check_size(&self.size)?;
+        self.object.select(&roll_big(coins, &self.size)?)
+    }
+}
+
+fn check_size(size: &BigUint) -> Result<()> {
+    ensure!(
+        *size != BigUint::ZERO,
+        InvalidParameter,
+        "a pseudorandom object needs at least one value"
+    );
+    Ok(())
+}
+
+fn check_seed(seed: &BigUint, size: &BigUint) -> Result<()> {
+    ensure!(
+        seed < size,
+        InvalidParameter,
+        "the seed {} is out of range for an object of size {}",
+        Brief(seed),
+        Brief(size)
+    );
+    Ok(())
+}

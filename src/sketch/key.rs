@@ -1,0 +1,48 @@
+//! What a sketch can read.
+
+use crate::pseudo::StringKey;
+
+/// An item of a stream: an integer of up to 64 bits, or a string of text or bytes.
+///
+/// An integer is its own key, a negative one modulo 2^64. A string gets its key from the sketch's
+/// function of [`pseudo::strings`](crate::pseudo::strings), which two strings of up to 8L bytes
+/// share with probability at most (L + 1) / 2^64. Keep to one kind in a stream: the empty string
+/// has the key 0.
+pub trait Key: sealed::Key {}
+
+impl<K: sealed::Key + ?Sized> Key for K {}
+
+mod sealed {
+    pub trait Key {
+        fn key(&self, strings: &super::StringKey) -> u64;
+    }
+}
+
+impl<K: sealed::Key + ?Sized> sealed::Key for &K {
+    #[inline]
+    fn key(&self, strings: &StringKey) -> u64 {
+        (**self).key(strings)
+    }
+}
+
+macro_rules! keys {
+    (|$item:ident, $strings:ident| $key:expr; $($type:ty),+) => {$(
+        impl sealed::Key for $type {
+            #[inline]
+            fn key(&self, $strings: &StringKey) -> u64 {
+                let $item = self;
+                $key
+            }
+        }
+    )+};
+}
+
+keys!(|number, _strings| *number as u64; u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
+keys!(|string, strings| strings.key(string); str, String, [u8], Vec<u8>);
+
+impl<const N: usize> sealed::Key for [u8; N] {
+    #[inline]
+    fn key(&self, strings: &StringKey) -> u64 {
+        strings.key(self)
+    }
+}

@@ -1,0 +1,268 @@
+//! Streaming sketches: small summaries of a stream, with an error bound.
+//!
+//! An algorithm makes a [`Plan`] from a relative error ε and a failure probability δ. The plan says
+//! what it will cost, and is the program that draws a [`Sketch`].
+//!
+//! ```
+//! use coinstream::prelude::*;
+//! use coinstream::sketch::F2;
+//!
+//! let plan = F2::plan(ratio(1, 10), ratio(1, 100))?;
+//! assert_eq!((plan.coins(), plan.counters()), (720, 10_240));
+//!
+//! let mut here = plan.run(&mut Coins::seeded(7))?;
+//! let mut there = here.clone();
+//! here.update_all("to be or".split(' '))?;
+//! there.update_all("not to be".split(' '))?;
+//! here.merge(&there)?;
+//! assert!(here.estimate()?.interval().contains(&10.0));
+//! # Ok::<(), coinstream::Error>(())
+//! ```
+//!
+//! | algorithm | estimates | merges |
+//! |---|---|---|
+//! | [`F2`] | the sum of the squared counts; join sizes, distances, one key's count | yes |
+//! | [`Kmv`] | the number of distinct items | yes |
+//! | [`Blasiok`] | the same, in asymptotically optimal space | yes |
+//! | [`Cvm`] | the same, by sampling and without a hash family | no |
+//! | [`Fk`] | the sum of the k-th powers of the counts | no |
+//! | [`PrimeF0`], [`PrimeF2`] | distinct items and F₂, by the classical plans over prime fields | yes |
+//!
+//! Every guarantee is for a stream that is fixed before the seed is drawn, and for its 64-bit
+//! [`Key`]s.
+
+mod any;
+mod blasiok;
+mod codec;
+mod cvm;
+mod estimate;
+mod f2;
+mod file;
+mod fk;
+mod key;
+mod kmv;
+mod plan;
+mod prime_field;
+mod sign_table;
+mod smallest;
+mod tuning;
+
+use std::fmt;
+
+use num_bigint::BigUint;
+
+pub use self::any::AnySketch;
+pub use self::blasiok::Blasiok;
+pub use self::cvm::Cvm;
+pub use self::estimate::Estimate;
+pub use self::f2::F2;
+pub use self::fk::Fk;
+pub use self::key::Key;
+pub use self::kmv::Kmv;
+pub use self::plan::{Guarantee, Method, Plan, Summary};
+pub use self::prime_field::{PrimeF0, PrimeF2};
+use crate::error::{ensure, error};
+use crate::pseudo::StringKey;
+use crate::{Coins, Result};
+
+/// Keys are hashed a batch at a time, so that vector code and each row's table get long runs.
+const BATCH: usize = 1024;
+
+/// One of this module's streaming algorithms.
+pub trait Algorithm: sealed::Algorithm {}
+
+/// An algorithm that needs no coins after its seed, and whose sketches merge.
+pub trait Mergeable: Algorithm + sealed::Mergeable {}
+
+/// An algorithm that draws coins as it reads.
+pub trait Sampling: Algorithm + sealed::Sampling {}
+
+impl<A: sealed::Algorithm> Algorithm for A {}
+impl<A: sealed::Mergeable> Mergeable for A {}
+impl<A: sealed::Sampling> Sampling for A {}
+
+/// What an algorithm implements. It is the state of its sketch, and sees only keys.
+mod sealed {
+    use num_rational::BigRational;
+
+    use super::codec::{Decoder, Encoder};
+    use super::plan::{Cost, Recipe};
+    use super::*;
+
+    pub trait Algorithm: Clone + Send + Sync {
+        /// The sizes and the pseudorandom objects that a recipe calls for.
+        type Layout: Clone + Send + Sync;
+
+        /// Allocates nothing that grows with the sketch. Another algorithm's method is an error.
+        fn lay_out(recipe: &Recipe) -> Result<(Self::Layout, Cost)>;
+        fn start(layout: &Self::Layout, seeds: &[BigUint]) -> Result<Self>;
+        fn value(&self, items: u64) -> Result<BigRational>;
+        /// Equal states must give equal bytes.
+        fn encode(&self, out: &mut Encoder);
+        /// Reads into an empty state, and refuses one that `items` items cannot have left.
+        fn decode(&mut self, input: &mut Decoder<'_>, items: u64) -> Result<()>;
+    }
+
+    /// An operation that fails changes nothing.
+    pub trait Mergeable: Algorithm {
+        fn insert(&mut self, keys: &[u64]) -> Result<()>;
+        fn merge(&mut self, other: &Self) -> Result<()>;
+    }
+
+    pub trait Sampling: Algorithm {
+        /// Reads the item that has `earlier` items before it. If it fails, it changes nothing.
+        fn offer(&mut self, key: u64, earlier: u64, coins: &mut Coins) -> Result<()>;
+    }
+}
+
+/// A summary of a stream by the algorithm `A`: its plan, its seed and its state.
+#[derive(Clone)]
+pub struct Sketch<A: Algorithm> {
+    plan: Plan<A>,
+    strings: StringKey,
+    seeds: Vec<BigUint>,
+    items: u64,
+    state: A,
+}
+
+impl<A: Algorithm> Sketch<A> {
+    fn new(plan: &Plan<A>, strings: StringKey, seeds: Vec<BigUint>) -> Result<Self> {
+        Ok(Self {
+            state: A::start(&plan.layout, &seeds)?,
+            plan: plan.clone(),
+            strings,
+            seeds,
+            items: 0,
+        })
+    }
+
+    /// The plan that it was drawn from.
+    pub fn plan(&self) -> &Plan<A> {
+        &self.plan
+    }
+
+    /// The number of updates, repeats included. It is a tally beside the state: merging adds it up.
+    pub fn items(&self) -> u64 {
+        self.items
+    }
+
+    /// The estimate, with its interval.
+    pub fn estimate(&self) -> Result<Estimate> {
+        Ok(self.plan.estimate(self.state.value(self.items)?))
+    }
+
+    fn key(&self, item: impl Key) -> u64 {
+        item.key(&self.strings)
+    }
+
+    fn items_after(&self, more: u64) -> Result<u64> {
+        self.items
+            .checked_add(more)
+            .ok_or_else(|| error!(Overflow, "a sketch holds fewer than 2^64 items"))
+    }
+
+    fn check_alike(&self, other: &Self) -> Result<()> {
+        let (ours, theirs) = (&self.plan.recipe, &other.plan.recipe);
+        ensure!(
+            ours == theirs,
+            Incompatible,
+            "the sketches have different plans: {ours}, and {theirs}"
+        );
+        ensure!(
+            (&self.strings, &self.seeds) == (&other.strings, &other.seeds),
+            Incompatible,
+            "the sketches have different seeds; draw them from the same seed or tape"
+        );
+        Ok(())
+    }
+}
+
+impl<A: Mergeable> Sketch<A> {
+    /// Reads one item.
+    #[inline]
+    pub fn update(&mut self, item: impl Key) -> Result<()> {
+        self.insert(&[self.key(item)])
+    }
+
+    /// Reads many items, faster. After an error, [`Sketch::items`] tells how many have been read.
+    pub fn update_all(&mut self, items: impl IntoIterator<Item: Key>) -> Result<()> {
+        let (mut items, mut keys) = (items.into_iter(), Vec::with_capacity(BATCH));
+        loop {
+            keys.clear();
+            keys.extend(items.by_ref().take(BATCH).map(|item| self.key(item)));
+            self.insert(&keys)?;
+            if keys.len() < BATCH {
+                return Ok(());
+            }
+        }
+    }
+
+    #[inline]
+    fn insert(&mut self, keys: &[u64]) -> Result<()> {
+        let items = self.items_after(keys.len() as u64)?;
+        self.state.insert(keys)?;
+        self.items = items;
+        Ok(())
+    }
+
+    /// Becomes the sketch of both streams, byte for byte as one pass over them would leave it, in
+    /// whatever order. Another plan or seed is an error that changes nothing.
+    pub fn merge(&mut self, other: &Self) -> Result<()> {
+        self.check_alike(other)?;
+        let items = self.items_after(other.items)?;
+        self.state.merge(&other.state)?;
+        self.items = items;
+        Ok(())
+    }
+}
+
+impl<A: Sampling> Sketch<A> {
+    /// Reads one item, and draws what that takes from `coins`.
+    pub fn update_with(&mut self, item: impl Key, coins: &mut Coins) -> Result<()> {
+        let items = self.items_after(1)?;
+        self.state.offer(self.key(item), self.items, coins)?;
+        self.items = items;
+        Ok(())
+    }
+
+    /// Reads many items, coin for coin as [`Sketch::update_with`] does.
+    pub fn update_all_with(
+        &mut self,
+        items: impl IntoIterator<Item: Key>,
+        coins: &mut Coins,
+    ) -> Result<()> {
+        items.into_iter().try_for_each(|item| self.update_with(item, coins))
+    }
+}
+
+/// Compares plans, seeds and states, but not the tally of [`Sketch::items`]: a sketch of distinct
+/// items that is merged with itself stays equal.
+impl<A: Algorithm> PartialEq for Sketch<A> {
+    fn eq(&self, other: &Self) -> bool {
+        self.check_alike(other).is_ok() && self.state_bytes() == other.state_bytes()
+    }
+}
+
+impl<A: Algorithm> Eq for Sketch<A> {}
+
+impl<A: Algorithm> fmt::Debug for Sketch<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sketch")
+            .field("plan", &self.plan)
+            .field("items", &self.items)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Implements `Debug` for a state, which is large and holds its seed's secrets.
+macro_rules! opaque_debug {
+    ($($state:ident)+) => {$(
+        impl fmt::Debug for $state {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($state)).finish_non_exhaustive()
+            }
+        }
+    )+};
+}
+
+opaque_debug!(F2 Kmv Blasiok Cvm Fk PrimeF0 PrimeF2);

@@ -1,0 +1,298 @@
+//! What a sketch will cost and promise, known before it is drawn.
+
+use std::fmt;
+
+use num_bigint::BigUint;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+use super::{Algorithm, Estimate, Sketch};
+use crate::error::{ensure, error};
+use crate::pmf::{ln, proper_fraction};
+use crate::pseudo::{self, Pseudorandom};
+use crate::sample::uniform;
+use crate::{Coins, Error, Random, Result};
+
+/// The most bytes that a sketch may take.
+const MAX_MEMORY: u64 = 8 << 30;
+
+/// The most bits in the numerator or denominator of ε and δ.
+const MAX_PARAMETER_BITS: u64 = 1024;
+
+/// An algorithm, and the way in which it is sized.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// [`F2::plan`](super::F2::plan).
+    F2Tuned,
+    /// [`F2::paper_plan`](super::F2::paper_plan).
+    F2Paper,
+    /// [`Kmv::plan`](super::Kmv::plan).
+    Kmv,
+    /// [`Blasiok::proved_plan`](super::Blasiok::proved_plan).
+    BlasiokProved,
+    /// [`Blasiok::practical_plan`](super::Blasiok::practical_plan).
+    BlasiokPractical,
+    /// [`Cvm::plan`](super::Cvm::plan).
+    CvmUnbiased,
+    /// [`Cvm::original_plan`](super::Cvm::original_plan).
+    CvmOriginal,
+    /// [`Fk::plan`](super::Fk::plan).
+    Fk,
+    /// [`PrimeF0::plan`](super::PrimeF0::plan).
+    PrimeF0,
+    /// [`PrimeF2::plan`](super::PrimeF2::plan).
+    PrimeF2,
+}
+
+/// Each method with its name. Its place here is its tag in a file, so the list only grows at the end.
+pub(super) const METHODS: [(Method, &str); 10] = [
+    (Method::F2Tuned, "f2-tuned"),
+    (Method::F2Paper, "f2-paper"),
+    (Method::Kmv, "kmv"),
+    (Method::BlasiokProved, "blasiok-proved"),
+    (Method::BlasiokPractical, "blasiok-practical"),
+    (Method::CvmUnbiased, "cvm-unbiased"),
+    (Method::CvmOriginal, "cvm-original"),
+    (Method::Fk, "fk"),
+    (Method::PrimeF0, "prime-f0"),
+    (Method::PrimeF2, "prime-f2"),
+];
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(METHODS[*self as usize].1)
+    }
+}
+
+/// What a plan's error bound rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Guarantee {
+    /// A theorem, with its constants.
+    Proved,
+    /// Experiments only.
+    Measured,
+}
+
+impl fmt::Display for Guarantee {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::Proved { "proved" } else { "measured" })
+    }
+}
+
+/// What a user asks for. All else about a plan follows from it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Recipe {
+    pub(super) method: Method,
+    pub(super) epsilon: BigRational,
+    pub(super) delta: BigRational,
+    /// What else the method asks for, such as the size of the universe.
+    pub(super) parameters: Vec<u64>,
+}
+
+impl Recipe {
+    /// The parameters, if the method is one of `methods` and has that many.
+    pub(super) fn expect<const N: usize>(&self, methods: &[Method]) -> Result<[u64; N]> {
+        let expected = itertools::join(methods, " or ");
+        ensure!(
+            methods.contains(&self.method),
+            Incompatible,
+            "the sketch's method is {}, not {expected}",
+            self.method
+        );
+        self.parameters
+            .as_slice()
+            .try_into()
+            .map_err(|_| error!(Malformed, "{expected} takes {N} parameters"))
+    }
+
+    /// ⌈numerator / ε²⌉, exactly.
+    pub(super) fn over_epsilon_squared(&self, numerator: u64) -> Result<u64> {
+        let quotient =
+            BigRational::from_integer(numerator.into()) / (&self.epsilon * &self.epsilon);
+        quotient.ceil().to_u64().filter(|&size| size < 1 << 60).ok_or_else(|| self.too_fine())
+    }
+
+    /// ⌈factor · ln(numerator / δ)⌉. A rounding can only make it larger.
+    pub(super) fn log_over_delta(&self, factor: f64, numerator: f64) -> u64 {
+        (factor * (libm::log(numerator) - ln(&self.delta)) * (1.0 + 1e-12) + 1e-12).ceil() as u64
+    }
+
+    pub(super) fn too_fine(&self) -> Error {
+        error!(Limit, "the plan is far past the memory limit; use a larger ε than {}", self.epsilon)
+    }
+}
+
+impl fmt::Display for Recipe {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} with ε = {}, δ = {}", self.method, self.epsilon, self.delta)?;
+        self.parameters.iter().try_for_each(|parameter| write!(f, ", {parameter}"))
+    }
+}
+
+/// What an algorithm needs for a recipe.
+#[derive(Clone, Debug)]
+pub struct Cost {
+    pub(super) rows: u64,
+    pub(super) row_counters: u64,
+    pub(super) memory: u64,
+    /// The seed is `seeds` numbers below `seed_size`.
+    pub(super) seeds: u64,
+    pub(super) seed_size: BigUint,
+    /// A lower bound on the bytes of a stored state, with which a file must back up its claim.
+    pub(super) stored_bytes: u64,
+}
+
+impl Cost {
+    /// Rows of counters of `bytes` bytes each, with no seed yet.
+    pub(super) fn of(rows: u64, row_counters: u64, bytes: u64) -> Self {
+        let memory = rows.saturating_mul(row_counters).saturating_mul(bytes);
+        Self { rows, row_counters, memory, seeds: 0, seed_size: 1u8.into(), stored_bytes: 0 }
+    }
+
+    pub(super) fn seeded_by(self, seeds: u64, object: &impl Pseudorandom) -> Self {
+        Self { seeds, seed_size: object.size(), ..self }
+    }
+
+    /// The whole state is stored, at a byte or more for each counter.
+    pub(super) fn stored_densely(self) -> Self {
+        Self { stored_bytes: self.counters(), ..self }
+    }
+
+    pub(super) fn counters(&self) -> u64 {
+        self.rows.saturating_mul(self.row_counters)
+    }
+
+    pub(super) fn seed_bits(&self) -> u64 {
+        (&self.seed_size - 1u8).bits()
+    }
+}
+
+/// The figures of a plan, whatever its algorithm. A [`Plan`] dereferences to it.
+#[derive(Clone, Debug)]
+pub struct Summary {
+    pub(super) recipe: Recipe,
+    pub(super) cost: Cost,
+}
+
+impl Summary {
+    /// The algorithm and its sizing.
+    pub fn method(&self) -> Method {
+        self.recipe.method
+    }
+
+    /// The relative error.
+    pub fn epsilon(&self) -> &BigRational {
+        &self.recipe.epsilon
+    }
+
+    /// The probability of a larger error.
+    pub fn delta(&self) -> &BigRational {
+        &self.recipe.delta
+    }
+
+    /// Whether that probability is proved or measured.
+    pub fn guarantee(&self) -> Guarantee {
+        if self.method() == Method::BlasiokPractical {
+            Guarantee::Measured
+        } else {
+            Guarantee::Proved
+        }
+    }
+
+    /// The coins of the seed, 64 of them for strings. Over a prime field a few more are read, and a
+    /// [`Sampling`](super::Sampling) sketch draws more as it goes.
+    pub fn coins(&self) -> u64 {
+        self.cost.seeds.saturating_mul(self.cost.seed_bits()).saturating_add(64)
+    }
+
+    /// The number of estimates whose median is the answer.
+    pub fn rows(&self) -> u64 {
+        self.cost.rows
+    }
+
+    /// The counters, cells or kept values of all rows together.
+    pub fn counters(&self) -> u64 {
+        self.cost.counters()
+    }
+
+    /// About the most bytes that a sketch takes. Drawing one of more than 8 GiB is an error.
+    pub fn memory(&self) -> u64 {
+        self.cost.memory
+    }
+
+    pub(super) fn estimate(&self, value: BigRational) -> Estimate {
+        Estimate { value, epsilon: self.epsilon().clone() }
+    }
+
+    pub(super) fn check_memory(&self) -> Result<()> {
+        let memory = self.memory();
+        ensure!(
+            memory <= MAX_MEMORY,
+            Limit,
+            "the plan needs {memory} bytes, past the memory limit of {MAX_MEMORY}; use a larger ε or δ"
+        );
+        Ok(())
+    }
+}
+
+/// The program that draws an empty [`Sketch`]: first the function for strings, then the
+/// algorithm's objects. Making a plan allocates nothing of the sketch.
+///
+/// ε and δ lie strictly between 0 and 1, and their denominators have at most 1024 bits.
+#[derive(Clone)]
+#[must_use]
+pub struct Plan<A: Algorithm> {
+    summary: Summary,
+    pub(super) layout: A::Layout,
+}
+
+impl<A: Algorithm> Plan<A> {
+    pub(super) fn new(
+        method: Method,
+        epsilon: BigRational,
+        delta: BigRational,
+        parameters: &[u64],
+    ) -> Result<Self> {
+        let checked = |name: &str, value: &BigRational| {
+            let bits = value.numer().bits().max(value.denom().bits());
+            ensure!(
+                bits <= MAX_PARAMETER_BITS,
+                Limit,
+                "{name} is a fraction of more than {MAX_PARAMETER_BITS} bits"
+            );
+            proper_fraction(name, value).map(|fraction| fraction.to_rational())
+        };
+        let (epsilon, delta) = (checked("ε (epsilon)", &epsilon)?, checked("δ (delta)", &delta)?);
+        let recipe = Recipe { method, epsilon, delta, parameters: parameters.to_vec() };
+        let (layout, cost) = A::lay_out(&recipe)?;
+        Ok(Self { summary: Summary { recipe, cost }, layout })
+    }
+}
+
+impl<A: Algorithm> std::ops::Deref for Plan<A> {
+    type Target = Summary;
+
+    fn deref(&self) -> &Summary {
+        &self.summary
+    }
+}
+
+impl<A: Algorithm> Random for Plan<A> {
+    type Output = Sketch<A>;
+
+    fn run(&self, coins: &mut Coins) -> Result<Sketch<A>> {
+        self.check_memory()?;
+        let strings = pseudo::strings().sample().run(coins)?;
+        let seeds =
+            uniform(..self.cost.seed_size.clone()).repeat(self.cost.seeds as usize).run(coins)?;
+        Sketch::new(self, strings, seeds)
+    }
+}
+
+impl<A: Algorithm> fmt::Debug for Plan<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Plan({})", self.recipe)
+    }
+}
