@@ -429,12 +429,9 @@ mod spectra {
         let printed = Custom(144, 8, |label, vertex| {
             let (x, y) = (vertex % 12, vertex / 12);
             let shift = |by: u64| if label & 4 == 0 { by } else { 24 - by };
-            let (x, y) = [
-                (x + shift(y), y),
-                (x, y + shift(x)),
-                (x + shift(y + 1), y),
-                (x, y + shift(x + 1)),
-            ][label as usize % 4];
+            let (x, y) =
+                [(x + shift(y), y), (x, y + shift(x)), (x + shift(1), y), (x, y + shift(1))]
+                    [label as usize % 4];
             x % 12 + 12 * (y % 12)
         });
         let bound = 5.0 * 2f64.sqrt() / 8.0;

@@ -142,28 +142,26 @@ impl Coins {
         Ok(Self::from_key(key))
     }
 
-    /// Applies `rule` to the window. It returns a value and the number of leading coins that
-    /// decide it; if the window holds them, they are consumed.
+    /// Applies `rule` to the window. It returns a value and the number of leading coins that decide
+    /// it, which are consumed. This is `None` if the coins at hand do not decide it: the source is
+    /// never consulted for coins that may not be needed.
     #[inline(always)]
-    pub(crate) fn decode<T>(&mut self, rule: impl FnOnce(u64) -> (T, u32)) -> Option<T> {
-        let (value, count) = rule(self.window);
-        (count <= self.held && self.epoch == fork::epoch()).then(|| {
-            self.window <<= count;
-            self.held -= count;
-            value
-        })
-    }
-
-    /// [`Coins::decode`], with the window filled first. The source is not consulted, because the
-    /// coins in hand may be enough.
-    #[inline(always)]
-    pub(crate) fn decode_full<T>(&mut self, rule: impl FnOnce(u64) -> (T, u32)) -> Option<T> {
-        self.top_up();
-        self.decode(rule)
+    pub(crate) fn decode<T>(&mut self, rule: impl Fn(u64) -> (T, u32)) -> Option<T> {
+        if self.epoch != fork::epoch() {
+            return None;
+        }
+        let (mut value, mut count) = rule(self.window);
+        if count > self.held {
+            (self.window, self.held) = (self.stream.refill(self.held)?, WINDOW);
+            (value, count) = Some(rule(self.window)).filter(|&(_, count)| count <= WINDOW)?;
+        }
+        self.window <<= count;
+        self.held -= count;
+        Some(value)
     }
 
     /// The next `count` coins, 1 to [`WINDOW`] of them, as a number with the first on top.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take(&mut self, count: u32) -> Result<u64> {
         match self.decode(|window| (window >> (64 - count), count)) {
             Some(value) => Ok(value),
@@ -172,17 +170,11 @@ impl Coins {
     }
 
     #[inline(never)]
-    fn take_slowly(&mut self, count: u32) -> Result<u64> {
-        match self.decode_full(|window| (window >> (64 - count), count)) {
-            Some(value) => Ok(value),
-            None => self.take_across_blocks(count),
-        }
-    }
-
-    fn take_across_blocks(&mut self, mut count: u32) -> Result<u64> {
+    fn take_slowly(&mut self, mut count: u32) -> Result<u64> {
         if let Some(trail) = self.trail() {
             return trail.uniform(1 << count);
         }
+        self.top_up();
         let mut value = 0;
         while count > 0 {
             if self.held == 0 {
@@ -190,7 +182,7 @@ impl Coins {
                 self.top_up();
             }
             let part = count.min(self.held);
-            value = value << part | self.window.unbounded_shr(64 - part);
+            value = value << part | self.window >> (64 - part);
             self.window <<= part;
             self.held -= part;
             count -= part;
@@ -269,6 +261,7 @@ impl Coins {
     pub(crate) fn load(&mut self, bytes: &[u8], len: usize) {
         self.held = 0;
         self.stream.load(bytes, len);
+        self.top_up();
     }
 
     /// Whether a draw has failed for want of coins, even if the program went on regardless.

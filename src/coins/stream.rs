@@ -5,7 +5,7 @@
 use std::io::Write;
 
 use super::WINDOW;
-use super::block::Block;
+use super::block::{Block, word_in};
 use super::source::Source;
 use super::tape::{Tape, TapeWriter, check_label};
 use crate::Result;
@@ -60,6 +60,17 @@ impl Stream {
     #[inline]
     pub fn position(&self) -> u64 {
         self.start + self.cursor as u64
+    }
+
+    /// Takes back `unused` coins and hands out a full window, unless the block is about to end.
+    #[inline(always)]
+    pub fn refill(&mut self, unused: u32) -> Option<u64> {
+        let position = self.cursor - unused as usize;
+        let bytes = self.block.bytes.get(position / 8..position / 8 + 9)?.try_into().ok()?;
+        (position + WINDOW as usize <= self.stop).then(|| {
+            self.cursor = position + WINDOW as usize;
+            word_in(bytes, position)
+        })
     }
 
     /// Hands out a window's worth of the block, or what is left of it.

@@ -15,8 +15,8 @@ pub(crate) fn law<T: Hash + Eq>(run: impl Fn(&mut Coins) -> Result<T>) -> Result
     let mut tally = Tally::with_capacity(0);
     let coins = &mut Coins::enumerating(Trail::new(Meter::Off));
     explore(coins, run, Some(T::eq), |value, trail| {
-        let chance = trail.chance().clone();
-        tally.add(value, &Weight::ONE, &chance, &mut trail.allowance)
+        let (chance, allowance) = trail.chance_and_allowance();
+        tally.add(value, &Weight::ONE, chance, allowance)
     })?;
     Ok(tally.law)
 }

@@ -22,14 +22,14 @@ pub(crate) fn fold<S: Hash + Eq + Clone + 'static, I: Clone>(
         let (mut law, mut cost) = (Pmf::pure(start.clone()), Fraction::ZERO);
         let mut reduced_words = 1;
         for (round, item) in items.enumerate() {
-            let mut next = Tally::with_capacity(law.len());
+            let mut next = Tally::with_capacity(law.len() + law.len() / 8);
             let mut round_cost = Fraction::ZERO;
             for (index, (state, weight)) in law.weights().enumerate() {
                 let run = |coins: &mut Coins| step(state.clone(), item.clone(), coins);
                 let same = (index == 0 && round < 4).then_some(S::eq as fn(&S, &S) -> bool);
                 let mut step_cost = explore(coins, run, same, |state, trail| {
-                    let chance = trail.chance().clone();
-                    next.add(state, weight, &chance, &mut trail.allowance)
+                    let (chance, allowance) = trail.chance_and_allowance();
+                    next.add(state, weight, chance, allowance)
                 })?;
                 if !step_cost.is_zero() {
                     step_cost.numer = &step_cost.numer * weight;

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::arch::with_kernel;
+use super::arch::{Kernel, with_kernel};
 use super::binary::{DoubleModulus, LongModulus, WordModulus};
 use super::odd::OddModulus;
 use super::prime::WordPrime;
@@ -54,7 +54,7 @@ impl Field {
         match &self.0.arithmetic {
             Prime(prime) => Element::small(prime.add(a.word(), b.word()).into()),
             Binary64(_) | Binary128(_) => Element::small(a.double() ^ b.double()),
-            _ => self.combine(a, b, false),
+            _ => self.combine(a, b, false).unpacked(),
         }
     }
 
@@ -63,23 +63,22 @@ impl Field {
     pub fn sub(&self, a: &Element, b: &Element) -> Element {
         match &self.0.arithmetic {
             Prime(prime) => Element::small(prime.sub(a.word(), b.word()).into()),
-            _ => self.combine(a, b, true),
+            _ => self.combine(a, b, true).unpacked(),
         }
     }
 
     /// The product of `a` and `b`.
     #[inline(always)]
     pub fn mul(&self, a: &Element, b: &Element) -> Element {
-        let (x, y) = (a.double(), b.double());
+        let kernel = self.0.kernel;
         Element::small(match &self.0.arithmetic {
-            Prime(prime) => prime.mul(x as u64, y as u64).into(),
+            Prime(prime) => prime.mul(a.word(), b.word()).into(),
             Binary64(modulus) => {
-                with_kernel!(self.0.kernel, |k| modulus.mul(k, x as u64, y as u64)).into()
+                let (a, b) = (a.word(), b.word());
+                with_kernel!(kernel, |k| modulus.mul(k, a, b)).into()
             }
-            Binary128(modulus) => {
-                with_kernel!(self.0.kernel, |k| modulus.mul(k, a.double(), b.double()))
-            }
-            _ => return self.mul_long(a, b),
+            Binary128(modulus) => with_kernel!(kernel, |k| modulus.mul(k, a.double(), b.double())),
+            _ => return self.mul_long(a, b).unpacked(),
         })
     }
 
@@ -145,6 +144,15 @@ impl Field {
         }
         for point in points {
             *point = self.horner(coefficients, &Element::small((*point).into())).word();
+        }
+    }
+
+    /// The kernel and the modulus of a binary field of up to 64 bits, for inner loops elsewhere.
+    pub(crate) fn binary_word(&self) -> Option<(Kernel, WordModulus)> {
+        match self.0.arithmetic {
+            Binary64(modulus) => Some((self.0.kernel, modulus)),
+            Prime(WordPrime { p: 2, .. }) => Some((self.0.kernel, WordModulus::new(0b10))),
+            _ => None,
         }
     }
 

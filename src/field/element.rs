@@ -13,16 +13,12 @@ use crate::digits::{digits, from_digits, from_words};
 ///
 /// It does not remember its field. In another field, arithmetic on it has no meaning.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Element(Number);
-
-#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Number {
-    Small {
-        high: u64,
-        low: u64,
-    },
-    /// At least 2^128.
-    Large(Box<BigUint>),
+// Not an enum: reading the words then takes no branch.
+pub struct Element {
+    /// The number if it is at least 2^128. The words are then 0.
+    large: Option<Box<BigUint>>,
+    high: u64,
+    low: u64,
 }
 
 impl Element {
@@ -35,52 +31,53 @@ impl Element {
     /// Whether this is zero.
     #[inline]
     pub fn is_zero(&self) -> bool {
-        matches!(self.0, Number::Small { high: 0, low: 0 })
+        self.to_u128() == Some(0)
     }
 
     /// The element's number.
     pub fn number(&self) -> BigUint {
-        match &self.0 {
-            Number::Small { .. } => self.double().into(),
-            Number::Large(number) => (**number).clone(),
-        }
+        self.large.as_deref().map_or_else(|| self.double().into(), BigUint::clone)
     }
 
     /// The element's number, if that is below 2^128.
     #[inline]
     pub fn to_u128(&self) -> Option<u128> {
-        match self.0 {
-            Number::Small { high, low } => Some((high as u128) << 64 | low as u128),
-            Number::Large(_) => None,
-        }
+        self.large.is_none().then_some(self.double())
     }
 
     #[inline]
     pub(crate) const fn small(number: u128) -> Self {
-        Self(Number::Small { high: (number >> 64) as u64, low: number as u64 })
+        Self { large: None, high: (number >> 64) as u64, low: number as u64 }
     }
 
     pub(crate) fn new(number: BigUint) -> Self {
-        number.to_u128().map_or_else(|| Self(Number::Large(Box::new(number))), Self::small)
+        number
+            .to_u128()
+            .map_or_else(|| Self { large: Some(Box::new(number)), high: 0, low: 0 }, Self::small)
+    }
+
+    /// The same element, field by field. A result that is merged with a long path's then stays in
+    /// registers; as a block it would pass through memory, and stall.
+    #[inline(always)]
+    pub(super) fn unpacked(self) -> Self {
+        let Self { large, high, low } = self;
+        Self { large, high, low }
     }
 
     /// The number, in a field where it fits.
     #[inline]
     pub(crate) fn double(&self) -> u128 {
-        self.to_u128().unwrap_or(0)
+        u128::from(self.high) << 64 | u128::from(self.low)
     }
 
     /// The number, in a field where it fits.
     #[inline]
     pub(crate) fn word(&self) -> u64 {
-        self.double() as u64
+        self.low
     }
 
     pub(super) fn words(&self) -> Vec<u64> {
-        match &self.0 {
-            Number::Small { high, low } => vec![*low, *high],
-            Number::Large(number) => number.to_u64_digits(),
-        }
+        self.large.as_deref().map_or_else(|| vec![self.low, self.high], BigUint::to_u64_digits)
     }
 
     pub(super) fn from_words(words: &[u64]) -> Self {
@@ -89,7 +86,7 @@ impl Element {
 
     /// The `count` coefficients over a word-sized prime, lowest first.
     pub(super) fn coefficients(&self, prime: &WordPrime, count: usize) -> Vec<u64> {
-        let Number::Small { high: 0, low: mut rest } = self.0 else {
+        let Self { large: None, high: 0, low: mut rest } = *self else {
             let reduced = |digit: BigUint| prime.div_rem(digit.to_u64().unwrap_or(0)).1;
             return digits(&self.number(), &prime.p.into(), count)
                 .into_iter()

@@ -6,9 +6,6 @@ use super::prime::{Sum, WordPrime};
 use super::rabin::{self, Residues, Screen};
 use super::{Element, Polynomial};
 
-/// Up to this prime, a p-th power is cheapest as a(x^p).
-const SPREAD: u64 = 13;
-
 #[derive(Clone, Debug)]
 pub(super) struct OddModulus {
     pub prime: WordPrime,
@@ -32,6 +29,12 @@ impl OddModulus {
     /// The product of two residues, each of `degree` coefficients.
     pub fn mul(&self, a: &[u64], b: &[u64]) -> Vec<u64> {
         let n = self.degree;
+        if self.prime.p >> 8 == 0 && (n as u64 * (self.prime.p - 1).pow(2)) >> 16 == 0 {
+            let product = packed_product(a, b);
+            return self.remainder(2 * n - 1, |column| {
+                (product[column / 4] >> (16 * (column % 4)) & 0xffff).into()
+            });
+        }
         let reversed: Vec<u64> = b.iter().rev().copied().collect();
         self.remainder(2 * n - 1, |column| {
             let (first, mut sum) = (column.saturating_sub(n - 1), Sum::default());
@@ -57,6 +60,13 @@ impl OddModulus {
         columns
     }
 
+    /// `a` times x^places.
+    fn shifted(&self, a: &[u64], places: usize) -> Vec<u64> {
+        self.remainder(self.degree + places, |column| {
+            column.checked_sub(places).map_or(0, |below| a[below]).into()
+        })
+    }
+
     fn monomial(&self, exponent: usize) -> Vec<u64> {
         (0..self.degree).map(|index| u64::from(index == exponent)).collect()
     }
@@ -65,12 +75,7 @@ impl OddModulus {
         let p = self.prime.p;
         (0..p.ilog2()).rev().fold(self.monomial(1), |power, bit| {
             let square = self.mul(&power, &power);
-            if p >> bit & 1 == 0 {
-                return square;
-            }
-            self.remainder(self.degree + 1, |column| {
-                column.checked_sub(1).map_or(0, |below| square[below]).into()
-            })
+            if p >> bit & 1 == 0 { square } else { self.shifted(&square, 1) }
         })
     }
 
@@ -80,6 +85,24 @@ impl OddModulus {
         self.tail.last().is_some_and(|&constant| constant != 0)
             && rabin::is_irreducible(&mut ring, self.degree, Screen { first: 1, growth: 3 })
     }
+}
+
+/// The product with four 16-bit coefficients to a word, which must hold them: one integer product
+/// is then sixteen.
+fn packed_product(a: &[u64], b: &[u64]) -> Vec<u64> {
+    let pack =
+        |chunk: &[u64]| chunk.iter().rev().fold(0, |word, coefficient| word << 16 | coefficient);
+    let b: Vec<u64> = b.chunks(4).map(pack).collect();
+    let mut product = vec![0; 2 * b.len()];
+    for (index, a) in a.chunks(4).map(pack).enumerate() {
+        let mut carry = 0;
+        for (sum, &b) in product[index..].iter_mut().zip(&b) {
+            let wide = u128::from(a) * u128::from(b);
+            (*sum, carry) = (*sum + wide as u64 + carry, (wide >> 64) as u64);
+        }
+        product[index + b.len()] += carry;
+    }
+    product
 }
 
 /// The residues, with the p-th power as the linear map that it is.
@@ -109,7 +132,8 @@ impl Residues for Frobenius<'_> {
 
     fn frobenius(&mut self, a: &Vec<u64>) -> Vec<u64> {
         let (modulus, prime, n) = (self.modulus, self.modulus.prime, self.modulus.degree);
-        if prime.p <= SPREAD {
+        // A p-th power is a(x^p). Modulo a sparse f, that is cheaper than any matrix.
+        if prime.p <= (n / modulus.tail.len()) as u64 {
             let top = a.iter().rposition(|&c| c != 0).unwrap_or(0);
             return modulus.remainder(n.max(top * prime.p as usize + 1), |column| {
                 let (index, offset) = prime.div_rem(column as u64);
@@ -128,7 +152,11 @@ impl Residues for Frobenius<'_> {
                     .step_by(n)
                     .zip(&power)
                     .for_each(|(entry, &c)| *entry = c);
-                power = modulus.mul(&power, x_to_the_p);
+                power = if prime.p < n as u64 {
+                    modulus.shifted(&power, prime.p as usize)
+                } else {
+                    modulus.mul(&power, x_to_the_p)
+                };
             }
             matrix
         });

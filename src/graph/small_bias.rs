@@ -8,6 +8,8 @@ use num_rational::BigRational;
 use super::{Degree, Graph, Lambda, check_vertex};
 use crate::digits::{bits_at, from_words, word_at};
 use crate::error::ensure;
+use crate::field::arch::{Kernel, with_kernel};
+use crate::field::binary::WordModulus;
 use crate::field::{Element, Field};
 use crate::{Result, ratio};
 
@@ -32,7 +34,7 @@ pub struct SmallBias {
 }
 
 /// The flips are linear in y, and those from bit 64 on are the flips of another y. For each bit of
-/// y, this has its first 64 flips and that next y.
+/// y, highest first, this has its first 64 flips and that next y, at the top of its word.
 type Stride = Box<[[u64; 2]]>;
 
 impl SmallBias {
@@ -61,39 +63,45 @@ impl SmallBias {
         Ok((width <= MAX_WIDTH.into()).then_some(width.max(1) as u32))
     }
 
-    fn stride(&self, x: u64) -> Stride {
-        let x = Element::small(x.into());
-        // Rows 0 to 63 give the flips, and row 64 + k gives bit k of the next y.
-        let (mut rows, mut power) = ([[0; 64]; 2], Element::ONE);
-        for row in &mut rows[0] {
-            *row = power.word();
-            power = self.field.mul(&power, &x);
-        }
-        for (bit, row) in rows[1].iter_mut().enumerate().take(self.width as usize) {
-            *row = self.field.mul(&power, &Element::small(1 << bit)).word();
-        }
-        let [flips, next] = rows.map(transposed);
-        flips.into_iter().zip(next).take(self.width as usize).map(Into::into).collect()
+    fn stride(&self, (kernel, modulus): (Kernel, WordModulus), x: u64) -> Stride {
+        let width = self.width as usize;
+        // Row i of the first square gives flip i, and row k of the second gives bit k of the next y.
+        let [mut flips, mut next] = [[1; 64], [0; 64]];
+        with_kernel!(kernel, |k| {
+            let mut power = x;
+            for known in [1, 2, 4, 8, 16, 32] {
+                for row in 0..known {
+                    flips[known + row] = modulus.mul(k, flips[row], power);
+                }
+                power = modulus.mul(k, power, power);
+            }
+            for (bit, row) in next[..width].iter_mut().enumerate() {
+                *row = modulus.mul(k, power, 1 << bit);
+            }
+        });
+        [&mut flips, &mut next].into_iter().for_each(|rows| transpose(rows, width));
+        (0..width).rev().map(|bit| [flips[bit], next[bit] << (64 - width)]).collect()
     }
 
-    fn flip_by_strides(&self, label: &BigUint, words: &mut [u64]) {
-        let mask = u64::MAX >> (64 - self.width);
-        let (x, mut y) = (word_at(label, 0) & mask, word_at(label, self.width.into()));
+    fn flip_by_strides(&self, field: (Kernel, WordModulus), label: &BigUint, words: &mut [u64]) {
+        let spare = 64 - self.width;
+        let (x, mut y) =
+            (word_at(label, 0) << spare >> spare, word_at(label, self.width.into()) << spare);
         let fresh;
         let stride = match self.strides.get(x as usize) {
-            Some(kept) => kept.get_or_init(|| self.stride(x)),
+            Some(kept) => kept.get_or_init(|| self.stride(field, x)),
             None => {
-                fresh = self.stride(x);
+                fresh = self.stride(field, x);
                 &fresh
             }
         };
         for word in words {
-            let mut sum = [0; 2];
-            for (bit, entry) in stride.iter().enumerate() {
-                let chosen = (y >> bit & 1).wrapping_neg();
-                sum = [sum[0] ^ entry[0] & chosen, sum[1] ^ entry[1] & chosen];
+            let mut next = 0;
+            for [flips, onward] in stride {
+                let chosen = (y as i64 >> 63) as u64;
+                (*word, next, y) = (*word ^ flips & chosen, next ^ onward & chosen, y << 1);
             }
-            (*word, y) = (*word ^ sum[0], sum[1]);
+            y = next;
         }
     }
 
@@ -107,11 +115,13 @@ impl SmallBias {
     }
 }
 
-/// Transposes a square of bits, by swapping the off-diagonal blocks at each size.
-fn transposed(mut rows: [u64; 64]) -> [u64; 64] {
+/// Transposes a square of bits that has only `width` columns, by swapping the off-diagonal blocks
+/// at each size. The rows from `width` on are left arbitrary.
+#[inline]
+fn transpose(rows: &mut [u64; 64], width: usize) {
     for size in [32, 16, 8, 4, 2, 1] {
         let low_columns = u64::MAX / ((1 << size) + 1);
-        for block in rows.chunks_exact_mut(2 * size) {
+        for block in rows[..width.next_multiple_of(2 * size)].chunks_exact_mut(2 * size) {
             let (upper, lower) = block.split_at_mut(size);
             for (upper, lower) in upper.iter_mut().zip(lower) {
                 let difference = (*upper >> size ^ *lower) & low_columns;
@@ -119,7 +129,6 @@ fn transposed(mut rows: [u64; 64]) -> [u64; 64] {
             }
         }
     }
-    rows
 }
 
 impl Graph for SmallBias {
@@ -137,10 +146,9 @@ impl Graph for SmallBias {
         let mut words = Vec::with_capacity(self.bits.div_ceil(64) as usize);
         words.extend(vertex.iter_u64_digits());
         words.resize(self.bits.div_ceil(64) as usize, 0);
-        if self.width <= 64 {
-            self.flip_by_strides(label, &mut words);
-        } else {
-            self.flip_by_definition(label, &mut words);
+        match self.field.binary_word() {
+            Some(field) => self.flip_by_strides(field, label, &mut words),
+            None => self.flip_by_definition(label, &mut words),
         }
         if let Some(top) = words.last_mut() {
             *top &= u64::MAX >> (self.bits.wrapping_neg() % 64);

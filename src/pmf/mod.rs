@@ -9,6 +9,7 @@ use std::hash::Hash;
 
 use foldhash::fast::FixedState;
 use indexmap::IndexMap;
+use indexmap::map::Entry;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
@@ -278,7 +279,10 @@ impl<T: Hash + Eq> Pmf<T> {
         if chance.denom != self.denom {
             return self.add_unlike(value, weight, chance);
         }
-        self.weights.entry(value).or_insert(Weight::ZERO).add_product(weight, &chance.numer);
+        match self.weights.entry(value) {
+            Entry::Occupied(mut entry) => entry.get_mut().add_product(weight, &chance.numer),
+            Entry::Vacant(entry) => _ = entry.insert(weight * &chance.numer),
+        }
         false
     }
 

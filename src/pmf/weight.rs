@@ -140,6 +140,7 @@ impl Mul for &Weight {
     fn mul(self, other: &Weight) -> Weight {
         match (self, other) {
             (Small(a), Small(b)) => (u128::from(*a) * u128::from(*b)).into(),
+            (Small(1), Big(b)) | (Big(b), Small(1)) => Big(b.clone()),
             (Small(a), Big(b)) | (Big(b), Small(a)) => (b * *a).into(),
             (Big(a), Big(b)) => Big(a * b),
         }

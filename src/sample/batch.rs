@@ -28,7 +28,7 @@ impl Batch {
         (count, product)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn roll(coins: &mut Coins, product: u64) -> Result<Self> {
         if product == 1 {
             return Ok(Self { fraction: 0 });
@@ -54,14 +54,21 @@ pub(super) fn fisher_yates(
     steps: u64,
     mut swap: impl FnMut(u64, u64),
 ) -> Result<()> {
-    let mut place = 0;
-    while place < steps {
-        let (count, product) = Batch::extent((place..steps).map(|place| len - place));
-        let mut batch = Batch::roll(coins, product)?;
-        for _ in 0..count {
-            swap(place, place + batch.digit(len - place));
-            place += 1;
+    // Drawing ahead keeps the coins' mispredicted branches from stalling the swaps' cache misses.
+    let (mut others, mut done) = ([0; 128], 0);
+    while done < steps {
+        let mut drawn = 0;
+        while drawn < others.len() / 2 && done + (drawn as u64) < steps {
+            let first = done + drawn as u64;
+            let (count, product) = Batch::extent((first..steps).map(|place| len - place));
+            let mut batch = Batch::roll(coins, product)?;
+            for (other, place) in others[drawn..][..count].iter_mut().zip(first..) {
+                *other = place + batch.digit(len - place);
+            }
+            drawn += count;
         }
+        others[..drawn].iter().zip(done..).for_each(|(&other, place)| swap(place, other));
+        done += drawn as u64;
     }
     Ok(())
 }

@@ -76,10 +76,7 @@ impl Bernoulli {
 
     #[inline(never)]
     fn run_slowly(&self, coins: &mut Coins) -> Result<bool> {
-        match self.digits.and_then(|digits| coins.decode_full(|window| digits.decode(window))) {
-            Some(value) => Ok(value),
-            None => decide(coins, self.p.as_ref().map_err(Clone::clone)?),
-        }
+        decide(coins, self.p.as_ref().map_err(Clone::clone)?)
     }
 }
 

@@ -59,29 +59,35 @@ fn decode(window: u64, sides: u64) -> (u64, u32) {
         return (value.into(), count.into());
     }
     let bits = u64::BITS - (sides - 1).leading_zeros();
-    if sides >> 24 > 0 || (1 << bits) - sides <= sides / 16 {
+    if (1 << bits) - sides <= sides / 4 {
         let value = window >> (64 - bits);
         return if value < sides { (value, bits) } else { (0, UNDECIDED) };
     }
-    // The roller stops at the first binary digit where X / n falls behind 2^k / n.
-    let (read, sides) = ((window >> 32) as u32, sides as u32);
-    let quotient = read / sides;
-    match (quotient ^ (u32::MAX / sides)).checked_ilog2() {
-        Some(unread) => (((read >> unread) - (quotient >> unread) * sides).into(), 32 - unread),
-        None => (0, UNDECIDED),
-    }
+    divide(window, sides)
+}
+
+/// The roller without a loop: it stops at the first binary digit where X / n falls behind 2^k / n.
+#[inline(always)]
+fn divide(window: u64, sides: u64) -> (u64, u32) {
+    let quotient = window / sides;
+    let unread = ((quotient ^ (u64::MAX / sides)) | 1).ilog2();
+    ((window >> unread).wrapping_sub((quotient >> unread) * sides), 64 - unread)
 }
 
 #[inline(never)]
 fn roll_slowly(coins: &mut Coins, sides: u64) -> Result<u64> {
-    if let Some(value) = coins.decode_full(|window| decode(window, sides)) {
-        return Ok(value);
+    match coins.trail() {
+        _ if sides == 1 => Ok(0),
+        Some(trail) => trail.uniform(sides),
+        None if sides.is_power_of_two() => coins.take(sides.ilog2()),
+        None => {
+            coins.decode(|window| divide(window, sides)).map_or_else(|| roll_in(coins, &sides), Ok)
+        }
     }
-    if sides == 1 { Ok(0) } else { roll_word(coins, sides) }
 }
 
-/// [`roll`] for at least 2 sides, without the shortcuts that only small dice profit from.
-#[inline]
+/// [`roll`] for a number of sides that nearly fills the window, where no shortcut helps.
+#[inline(always)]
 pub(super) fn roll_word(coins: &mut Coins, sides: u64) -> Result<u64> {
     match coins.trail() {
         Some(trail) => trail.uniform(sides),
@@ -120,7 +126,7 @@ fn roll_wide<R: Register>(coins: &mut Coins, sides: &R) -> Result<R> {
 }
 
 /// The roller itself, reading at once all the coins that it needs before its next decision.
-#[inline]
+#[inline(always)]
 fn roll_in<R: Register>(coins: &mut Coins, sides: &R) -> Result<R> {
     // `value` is uniform below `range`.
     let (mut range, mut value) = (R::from(1), R::from(0));
@@ -159,7 +165,7 @@ impl Register for u64 {
         self << count
     }
 
-    #[inline]
+    #[inline(always)]
     fn followed_by(self, coins: &mut Coins, count: u64) -> Result<Self> {
         Ok(self << count | coins.take(count as u32)?)
     }

@@ -116,9 +116,6 @@ impl Die {
             return self.descend(self.weights.clone(), 0, coins);
         }
         let table = self.table.get_or_init(|| Table::new(self));
-        if let Some(index) = coins.decode_full(|window| table.decode(window)) {
-            return Ok(index);
-        }
         let mut node = 0;
         for level in &table.levels {
             node = 2 * node + coins.take(1)? as usize;

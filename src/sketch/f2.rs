@@ -56,8 +56,7 @@ impl F2 {
         let mut rest = self.buckets.as_mut_slice();
         for group in &self.table.groups {
             let buckets;
-            (buckets, rest) =
-                rest.split_at_mut(rest.len().min(SignTable::rows_per_group(bits) << bits));
+            (buckets, rest) = rest.split_at_mut(rest.len().min(self.table.group_len));
             for (&key, &cube) in keys.iter().zip(cubes) {
                 for (index, negative) in cells(group, key, cube, bits, buckets.len()) {
                     buckets[index] += signed[negative];
@@ -207,10 +206,7 @@ impl Sketch<F2> {
     /// The count of one item, as Count-Sketch estimates it. As measured, it is off by less than ε·√F₂.
     pub fn count(&self, item: impl Key) -> i128 {
         let (key, F2 { table, buckets, .. }) = (self.key(item), &self.state);
-        let groups = table
-            .groups
-            .iter()
-            .zip(buckets.chunks(SignTable::rows_per_group(table.bucket_bits) << table.bucket_bits));
+        let groups = table.groups.iter().zip(buckets.chunks(table.group_len));
         let votes = groups.flat_map(|(group, buckets)| {
             let cells = cells(group, key, table.cube(key), table.bucket_bits, buckets.len());
             cells.map(|(index, negative)| buckets[index] * [1, -1][negative])

@@ -37,7 +37,7 @@ impl Kmv {
     fn flush(&mut self) {
         for (function, smallest) in &mut self.rows {
             // Every word is in the domain.
-            smallest.extend(function.at_many(&self.pending).unwrap_or_default());
+            smallest.extend(&function.at_many(&self.pending).unwrap_or_default());
         }
         self.pending.clear();
     }
@@ -94,7 +94,7 @@ impl sealed::Algorithm for Kmv {
 impl sealed::Mergeable for Kmv {
     #[inline]
     fn insert(&mut self, keys: &[u64]) -> Result<()> {
-        self.pending.extend_from_slice(keys);
+        self.pending.extend(keys.iter().copied());
         if self.pending.len() >= BATCH {
             self.flush();
         }

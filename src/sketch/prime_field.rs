@@ -112,7 +112,8 @@ impl sealed::Mergeable for PrimeF0 {
             value >> dropped << dropped
         };
         for (function, smallest) in &mut self.rows {
-            smallest.extend(function.at_many(keys)?.into_iter().map(round_down));
+            smallest
+                .extend(&function.at_many(keys)?.into_iter().map(round_down).collect::<Vec<_>>());
         }
         Ok(())
     }

@@ -9,6 +9,9 @@
 //! in the bits of x and x³, and a table for each of their bytes gives a word of them at once.
 
 use crate::Result;
+use crate::error::error;
+use crate::field::arch::{Kernel, with_kernel};
+use crate::field::binary::WordModulus;
 use crate::field::{Element, Field};
 use crate::pseudo::{HashFunction, List};
 
@@ -16,9 +19,11 @@ use crate::pseudo::{HashFunction, List};
 pub(super) type Row = HashFunction<crate::pseudo::HashFamily<List<i8>>>;
 
 pub(super) struct SignTable {
-    pub field: Field,
+    field: (Kernel, WordModulus),
     /// lg of the buckets in a row. A row's code is a sign bit, set for −1, and a bucket above it.
     pub bucket_bits: u32,
+    /// The buckets of a full group.
+    pub group_len: usize,
     pub groups: Vec<Group>,
 }
 
@@ -60,21 +65,26 @@ impl SignTable {
         };
         let groups =
             rows.chunks(Self::rows_per_group(bucket_bits)).map(group).collect::<Result<_>>()?;
-        Ok(Self { field, bucket_bits, groups })
+        let field = field
+            .binary_word()
+            .ok_or_else(|| error!(InvalidParameter, "keys have at most 64 bits"))?;
+        Ok(Self {
+            field,
+            bucket_bits,
+            group_len: Self::rows_per_group(bucket_bits) << bucket_bits,
+            groups,
+        })
     }
 
     #[inline]
     pub fn cube(&self, key: u64) -> u64 {
-        let x = Element::small(key.into());
-        self.field.mul(&self.field.mul(&x, &x), &x).word()
+        let (kernel, modulus) = &self.field;
+        with_kernel!(*kernel, |k| modulus.mul(k, modulus.mul(k, key, key), key))
     }
 
     pub fn cubes(&self, keys: &[u64]) -> Vec<u64> {
-        let mut cubes = keys.to_vec();
-        self.field.horner_in_place(
-            &[Element::ZERO, Element::ZERO, Element::ZERO, Element::ONE],
-            &mut cubes,
-        );
+        let ((kernel, modulus), mut cubes) = (self.field, keys.to_vec());
+        modulus.evaluate(kernel, &[0, 0, 0, 1], &mut cubes);
         cubes
     }
 }

@@ -24,16 +24,13 @@ impl Smallest {
         Self { capacity, heap: BinaryHeap::new(), members: HashSet::default(), threshold: u64::MAX }
     }
 
-    #[inline]
-    pub fn extend(&mut self, values: impl IntoIterator<Item = u64>) {
-        for value in values {
-            if value <= self.threshold {
-                self.admit(value);
-            }
+    pub fn extend(&mut self, mut values: &[u64]) {
+        while let Some(index) = first_at_most(values, self.threshold) {
+            self.admit(values[index]);
+            values = &values[index + 1..];
         }
     }
 
-    #[inline(never)]
     fn admit(&mut self, value: u64) {
         if !self.members.insert(value) {
             return;
@@ -56,7 +53,7 @@ impl Smallest {
     }
 
     pub fn merge(&mut self, other: &Self) {
-        self.extend(other.heap.iter().copied());
+        self.extend(other.heap.as_slice());
     }
 
     pub fn encode(&self, out: &mut Encoder) {
@@ -64,6 +61,13 @@ impl Smallest {
     }
 
     pub fn decode(&mut self, input: &mut Decoder<'_>, items: u64, greatest: u64) -> Result<()> {
-        input.set(self.capacity.min(items), greatest).map(|values| self.extend(values))
+        input.set(self.capacity.min(items), greatest).map(|values| self.extend(&values))
     }
+}
+
+/// Nearly every value of a long stream is too large, so this branches once for four of them.
+fn first_at_most(values: &[u64], threshold: u64) -> Option<usize> {
+    let fours = values.as_chunks().0.iter();
+    let skipped = 4 * fours.take_while(|&&[a, b, c, d]| a.min(b).min(c.min(d)) > threshold).count();
+    values[skipped..].iter().position(|&value| value <= threshold).map(|index| skipped + index)
 }

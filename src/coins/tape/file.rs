@@ -6,7 +6,7 @@ use bitvec::prelude::*;
 use crc32fast::Hasher;
 
 use super::{FRAME_COINS, Frame, MAX_LABEL_BYTES};
-use crate::coins::block::{Bits, Block};
+use crate::coins::block::{Bits, Block, extend};
 use crate::error::{ensure, error};
 use crate::{Error, Result};
 
@@ -43,7 +43,7 @@ impl<W: Write> TapeWriter<W> {
     pub fn append(&mut self, mut coins: &Bits) {
         while !coins.is_empty() {
             let (head, rest) = coins.split_at(coins.len().min(FRAME_COINS - self.pending.len()));
-            self.pending.extend_from_bitslice(head);
+            extend(&mut self.pending, head);
             if self.pending.len() == FRAME_COINS {
                 self.write_pending();
             }

@@ -9,7 +9,7 @@ use std::path::Path;
 use bitvec::prelude::*;
 
 pub(super) use self::file::{TapeReader, TapeWriter};
-use super::block::{Bits, Block};
+use super::block::{Bits, Block, extend};
 use crate::error::ensure;
 use crate::{Result, files};
 
@@ -110,7 +110,7 @@ impl Tape {
     }
 
     pub(super) fn append(&mut self, coins: &Bits) {
-        self.coins.extend_from_bitslice(coins);
+        extend(&mut self.coins, coins);
     }
 
     pub(super) fn mark(&mut self, label: String) {

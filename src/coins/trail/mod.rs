@@ -77,6 +77,12 @@ struct Odds {
     outcomes: Option<Stashed>,
 }
 
+#[inline]
+fn chance_of(path: &[Choice]) -> &Fraction {
+    static CERTAIN: Fraction = Fraction::ONE;
+    path.last().map_or(&CERTAIN, |last| &last.chance)
+}
+
 impl Frame {
     fn at(base: usize) -> Self {
         Self { base, cost: Fraction::ZERO, prepaid: false, stuck: false }
@@ -175,13 +181,13 @@ impl Trail {
     /// The probability of the frame's path so far.
     #[inline]
     pub fn chance(&self) -> &Fraction {
-        self.chance_before(self.cursor)
+        chance_of(&self.choices[self.frame.base..self.cursor])
     }
 
+    /// [`Trail::chance`], and the allowance to charge for recording it.
     #[inline]
-    fn chance_before(&self, index: usize) -> &Fraction {
-        static CERTAIN: Fraction = Fraction::ONE;
-        if index > self.frame.base { &self.choices[index - 1].chance } else { &CERTAIN }
+    pub fn chance_and_allowance(&mut self) -> (&Fraction, &mut Allowance) {
+        (chance_of(&self.choices[self.frame.base..self.cursor]), &mut self.allowance)
     }
 
     fn push_odds(&mut self, odds: Odds) -> Result<usize> {
@@ -193,7 +199,7 @@ impl Trail {
         self.push(Options::Weighted(Box::new(odds)), visits, &share).map(|taken| taken as usize)
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(
         &mut self,
         options: Options,
@@ -260,7 +266,7 @@ impl Trail {
     }
 
     /// Counts the path that began at `start`, and judges it as [`Trail::conclude_attempt`] does.
-    #[inline]
+    #[inline(always)]
     pub fn conclude<T>(&mut self, start: usize, result: Result<T>) -> Result<Option<T>> {
         let spent = self.allowance.spend_path((self.cursor - start) as u64);
         let value = self.conclude_attempt(result)?;
@@ -268,7 +274,7 @@ impl Trail {
     }
 
     /// Judges what a run returned. `None` stands for a run that never ends.
-    #[inline]
+    #[inline(always)]
     pub fn conclude_attempt<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
         if let Some(fault) = &self.fault {
             return Err(fault.clone());
@@ -291,9 +297,20 @@ impl Trail {
 
     /// Turns the odometer of the choices from `start` on, and goes back there. It is `false` when
     /// all their paths have been visited.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, start: usize) -> bool {
         self.cursor = start;
+        if let Some(Choice { options: Options::Uniform(_), taken, end, .. }) =
+            self.choices[start..].last_mut()
+            && *taken + 1 < *end
+        {
+            *taken += 1;
+            return true;
+        }
+        self.carry(start)
+    }
+
+    fn carry(&mut self, start: usize) -> bool {
         while self.choices.len() > start {
             let last = self.choices.len() - 1;
             let choice = &mut self.choices[last];
@@ -304,7 +321,8 @@ impl Trail {
                 let weight = &odds.weights[choice.taken as usize];
                 if !weight.is_zero() {
                     let share = Fraction::new(weight.clone(), odds.total.clone());
-                    self.choices[last].chance = self.chance_before(last) * &share;
+                    self.choices[last].chance =
+                        chance_of(&self.choices[self.frame.base..last]) * &share;
                     return true;
                 }
             } else {

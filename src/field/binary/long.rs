@@ -99,19 +99,46 @@ impl LongModulus {
         words
     }
 
-    pub(super) fn is_coprime_to(&self, other: &[u64]) -> bool {
-        let (mut a, mut b) = (self.f.clone(), other.to_vec());
-        let (mut a_len, mut b_len) = (bit_len(&a), bit_len(&b));
-        loop {
-            if a_len < b_len {
-                (a, b, a_len, b_len) = (b, a, b_len, a_len);
+    /// Whether `other` has no factor in common with f, which is not a multiple of x.
+    ///
+    /// These are Bernstein and Yang's division steps. They cancel terms from the low end, so 63 of
+    /// them depend only on the lowest words, and act on the rest as one matrix.
+    #[inline(always)]
+    pub(super) fn is_coprime_to<K: Clmul>(&self, k: K, other: &[u64]) -> bool {
+        let (mut f, mut g) = (self.f.clone(), other.to_vec());
+        // The bound on the degree of f, less that of g. Each step lowers one of the two.
+        let mut lead = bit_len(&f) as i64 - bit_len(&g) as i64;
+        let mut next = [Vec::new(), Vec::new()];
+        while bit_len(&g) > 0 {
+            for (sum, [of_f, of_g]) in next.iter_mut().zip(division_steps(&mut lead, f[0], g[0])) {
+                sum.clear();
+                sum.resize(f.len().max(g.len()) + 1, 0);
+                add_multiple(k, sum, &f, of_f);
+                add_multiple(k, sum, &g, of_g);
             }
-            if b_len == 0 {
-                return a_len == 1;
+            for (words, sum) in [&mut f, &mut g].into_iter().zip(&next) {
+                words.clear();
+                words.extend(sum.array_windows().map(|[low, high]| low >> 63 | high << 1));
+                words.truncate(bit_len(words).div_ceil(64));
             }
-            let live = &mut a[..a_len.div_ceil(64)];
-            add_shifted(live, &b[..b_len.div_ceil(64)], a_len - b_len);
-            a_len = bit_len(live);
         }
+        f == [1]
     }
+}
+
+/// The matrix that takes (f, g) to x^63 times what 63 division steps make of them.
+fn division_steps(lead: &mut i64, f: u64, g: u64) -> [[u64; 2]; 2] {
+    // Each row is a polynomial's low word, and its multiples of f and of g.
+    let (mut upper, mut lower) = ([f, 1, 0], [g, 0, 1]);
+    for _ in 0..63 {
+        let odd = (lower[0] & 1).wrapping_neg();
+        let swap = odd & (-*lead >> 63) as u64;
+        for (upper, lower) in upper.iter_mut().zip(&mut lower) {
+            *lower ^= *upper & odd;
+            *upper ^= *lower & swap;
+        }
+        *lead = (*lead ^ swap as i64) - swap as i64 + 1;
+        (lower[0], upper[1], upper[2]) = (lower[0] >> 1, upper[1] << 1, upper[2] << 1);
+    }
+    [[upper[1], upper[2]], [lower[1], lower[2]]]
 }

@@ -106,6 +106,6 @@ impl Residues for (Kernel, &LongModulus) {
     }
 
     fn is_unit(&self, a: &Vec<u64>) -> bool {
-        self.1.is_coprime_to(a)
+        with_kernel!(self.0, |k| self.1.is_coprime_to(k, a))
     }
 }
