@@ -300,8 +300,10 @@ fn the_published_eigenvalues_of_large_graphs() -> Result<()> {
     Ok(())
 }
 
+type Set = fn(u64) -> bool;
+
 /// The exact law of how many of a walk's `length` vertices are in `set`.
-fn visits(graph: &impl Graph, length: u64, set: fn(u64) -> bool) -> Pmf<u64> {
+fn visits(graph: &impl Graph, length: u64, set: Set) -> Pmf<u64> {
     let (vertices, degree) =
         (graph.vertices().to_u64().unwrap(), graph.degree().to_biguint().unwrap());
     let step = |(vertex, count): (u64, u64), _| {
@@ -325,7 +327,7 @@ fn the_tail_bounds_hold_of_exact_laws() -> Result<()> {
         through_the_object.map(|path| path.iter().filter(|vertex| *vertex == Ok(0)).count() as u64);
     assert_eq!(counted.exact()?, visits(&graph, 2, |vertex| vertex == 0));
 
-    let sets: [(fn(u64) -> bool, f64); 3] =
+    let sets: [(Set, f64); 3] =
         [(|v| v < 4, 0.5), (|v| v < 2, 0.25), (|v| v == 5, 0.125)];
     let mut biting = [0; 5];
     for ((set, density), length) in iproduct!(sets, [4, 16]) {

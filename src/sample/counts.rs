@@ -158,8 +158,7 @@ mod tests {
             let envelope = Envelope::new(law);
             let rejection = from_fn(|coins| envelope.draw(coins));
             assert!(rejection.bounds(18).unwrap().contains(&table));
-            check::sampled_law(
-                &rejection,
+            check::sampled_law(rejection,
                 &table,
                 check::Sampling::new(100_000, ratio(1, 1 << 30)),
             )

@@ -37,7 +37,7 @@ macro_rules! keys {
     )+};
 }
 
-keys!(|number, _strings| *number as u64; u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
+keys!(|number, _strings| *number as i128 as u64; u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
 keys!(|string, strings| strings.key(string); str, String, [u8], Vec<u8>);
 
 impl<const N: usize> sealed::Key for [u8; N] {

@@ -38,6 +38,8 @@ pub(super) struct Layout {
     pub column: usize,
     /// The header's width, if a wider row means that the delimiter was misjudged.
     pub width: Option<usize>,
+/// Whether a space follows every delimiter, as in `1, ann, 9`. It is then no part of a cell.
+pub spaced: bool,
 }
 
 /// The first rows under one delimiter.
@@ -70,8 +72,9 @@ impl Layout {
         let width = header
             .filter(|_| options.delimiter.is_none())
             .map(|header| sample.rows[header].width());
-        Ok(Self {
-            delimiter: sample.delimiter,
+        let mut later_cells = sample.rows[header.unwrap_or(0)..].iter().flat_map(|row| row.cells().skip(1));
+        let spaced = options.delimiter.is_none() && column > 0 && later_cells.all(|cell| cell.is_empty() || cell.starts_with(b" "));
+        Ok(Self { spaced, delimiter: sample.delimiter,
             skipped: header.map_or(0, |header| header + 1),
             column,
             width,

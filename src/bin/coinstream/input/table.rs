@@ -55,7 +55,7 @@ impl Table {
     }
 
     fn cell(&self) -> Result<&[u8]> {
-        let (row, Layout { column, width, .. }) = (&self.row, &self.layout);
+        let (row, Layout { column, width, spaced, .. }) = (&self.row, &self.layout);
         if let Some(width) = width.filter(|&width| row.width() > width) {
             ensure!(
                 row.cells().skip(width).all(|cell| cell.trim_ascii().is_empty()),
@@ -64,13 +64,16 @@ impl Table {
                 row.width()
             );
         }
-        row.cell(*column).with_context(|| {
-            format!(
-                "line {} has no column {}, only {}; see --field and --delimiter",
-                row.line,
-                column + 1,
-                row.width()
-            )
-        })
+        let cell = row.cell(*column).with_context(|| format!("line {} has no column {}, only {}; see --field and --delimiter", row.line, column + 1, row.width()))?;
+        if !spaced {
+            return Ok(cell);
+        }
+        // A quote counts only at the start of a cell, so this one would not protect a delimiter.
+        ensure!(
+            !row.cells().take(column + 1).any(|cell| cell.starts_with(b" \"")),
+            "line {} has a space between a delimiter and a quote; remove it, or take it as text with --delimiter",
+            row.line
+        );
+        Ok(cell.strip_prefix(b" ").unwrap_or(cell))
     }
 }
