@@ -4,7 +4,6 @@
 
 use coinstream::graph::{Graph, SmallBias, Tail};
 use coinstream::prelude::*;
-use num_traits::ToPrimitive;
 use plotters::prelude::*;
 
 const BITS: u64 = 5;

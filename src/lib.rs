@@ -48,7 +48,7 @@ pub mod random;
 pub mod sample;
 pub mod sketch;
 
-pub use num_bigint::BigUint;
+pub use num_bigint::{BigInt, BigUint};
 pub use num_rational::BigRational;
 pub use rand_core;
 
@@ -62,8 +62,11 @@ pub use crate::random::Random;
 pub mod prelude {
     pub use std::ops::ControlFlow;
 
+    /// Gives a probability its `to_f64`.
+    pub use num_traits::ToPrimitive as _;
+
     pub use crate::pseudo::{self, Pseudorandom};
-    pub use crate::random::{Boxed, flip, fold, from_fn, iterate, pure, tick};
+    pub use crate::random::{Boxed, Shared, flip, fold, from_fn, iterate, pure, tick};
     pub use crate::sample::{bernoulli, shuffle, uniform, weighted};
     pub use crate::{BigRational, BigUint, Coins, Pmf, Random, Result, Tape, ratio};
 }

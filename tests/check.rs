@@ -3,7 +3,7 @@
 mod common;
 
 use coinstream::ErrorKind::*;
-use coinstream::check::{self, Sampling};
+use coinstream::check::{self, Trials};
 use coinstream::prelude::*;
 use common::{fails, models};
 
@@ -91,19 +91,19 @@ fn tapes_are_found_and_shortest() {
 
 #[test]
 fn statistical_tests() {
-    let sampling = || Sampling::new(100_000, ratio(1, 1_000_000)).seed(7);
+    let trials = || Trials::new(100_000, ratio(1, 1_000_000)).seed(7);
     let fair = Pmf::uniform([false, true]).unwrap();
-    check::sampled_law(flip(), &fair, sampling()).unwrap();
-    fails(check::sampled_law(bernoulli(ratio(51, 100)), &fair, sampling()), CheckFailed, "seed 7");
-    fails(check::sampled_law(flip(), &Pmf::pure(true), sampling()), CheckFailed, "probability 0");
+    check::sampled_law(flip(), &fair, trials()).unwrap();
+    fails(check::sampled_law(bernoulli(ratio(51, 100)), &fair, trials()), CheckFailed, "seed 7");
+    fails(check::sampled_law(flip(), &Pmf::pure(true), trials()), CheckFailed, "probability 0");
 
     let rare =
-        |p| check::sampled_probability_at_most(bernoulli(p), |&hit| hit, ratio(1, 100), sampling());
+        |p| check::sampled_probability_at_most(bernoulli(p), |&hit| hit, ratio(1, 100), trials());
     rare(ratio(1, 100)).unwrap();
     rare(ratio(0, 100)).unwrap();
     fails(rare(ratio(13, 1000)), CheckFailed, "false-alarm probability is at most 1/1000000");
     fails(
-        check::sampled_law(flip(), &fair, Sampling::new(9, ratio(0, 1))),
+        check::sampled_law(flip(), &fair, Trials::new(9, ratio(0, 1))),
         InvalidParameter,
         "false-alarm",
     );

@@ -139,6 +139,7 @@ fn bad_usage_and_bad_input_name_their_cause() {
     let desk = Desk::with(&[("text", TEXT.as_bytes())]);
     desk.refuses("f2 text absent", 1, "absent");
     desk.refuses("f2 .", 1, "directory");
+    desk.refuses("merge text --save -", 2, "name a file");
     desk.refuses("f2 text --epsilon 0", 2, "--epsilon");
     desk.refuses("f2 text --delta -0.1", 2, "between 0 and 1");
     desk.refuses("f2 text --seed 1 --entropy os", 2, "cannot be used with");
@@ -195,6 +196,7 @@ fn files_as_people_save_them_give_the_clean_result() {
         (&utf16(TEXT, u16::to_le_bytes), "--encoding utf-16le"),
         (&utf16(&marked, u16::to_le_bytes)[..5], "not valid UTF-16LE"),
         (b"PK\x03\x04....", "--encoding raw"),
+        (&gzip(&[&[0; 257], &b"ustar"[..]].concat()), "tar archive"),
     ] {
         desk.write("bad", contents);
         desk.refuses("distinct bad", 1, cause);
@@ -213,11 +215,13 @@ fn tables_as_people_save_them_give_the_clean_result() {
         ),
         (
             "--field user",
-            "Users, by day\n\nday\t User \tnote\n1\tann\t\"two\nlines\"\n2\tbo, b\t5\" nail\n3\t\tx\n4\tann\t\n",
+            "Users, by day\n\nday\t User \tnote\n1\tann\t\"two\n\"\"lines\"\"\"\n2\tbo, b\t5\" nail\n3\t\tx\n4\tann\t\n",
         ),
         ("--field user", "user,,\nid,user,age\n1,ann,9\n2,\"bo, b\",9\n3,,9\n4,ann,9,,\n"),
         ("--field user", "id; user\n1; ann\n2; bo, b\n3; \n4; ann\n"),
-("--field 2", "1\tann\n2\tbo, b\n3\t\n4\tann\n"),
+        ("--field 2 --header", ";user\n0;ann\n1;bo, b\n2;\n3;ann\n"),
+        ("--field user --max-line 18446744073709551615", "user\nann\n\"bo, b\"\n\"\"\nann\n"),
+        ("--field 2", "1\tann\n2\tbo, b\n3\t\n4\tann\n"),
         ("--field 2 --header", "Title\nid;user\n1;ann\n2;bo, b\n3;\n4;ann\n"),
         ("--field 1 --delimiter | --skip-lines 1", "a|b\nann|1\nbo, b|2\n|3\nann\n"),
     ] {
@@ -237,7 +241,10 @@ fn tables_as_people_save_them_give_the_clean_result() {
         ("--field ann", "id,user\n1,ann\n2,bo\n", "--skip-lines 1"),
         ("--field user", "id,user\r\n1,ann\r\n\r\n2\r\n", "line 4 has no column 2"),
         ("--field user", "id, user\n1, \"ann\"\n", "space between a delimiter and a quote"),
-("--field 3", "1,ann\n", "line 1 has no column 3"),
+        ("--field id", "id,text\n1,\"Hello\n2,b\n3,\"Bye\n4,e\n", "quote on line 2"),
+        ("--field 1", "Smith, J\t1\t2\nDoe, A\t3\n", "--delimiter"),
+        ("--field sales", "Sales\nid,amount\n1,5\n2,5\n", "--delimiter"),
+        ("--field 3", "1,ann\n", "line 1 has no column 3"),
         ("--field user", "id,user\n1,a,nn\n", "--delimiter"),
         ("--field user", "user,user\n1,2\n", "columns 1 and 2"),
         ("--field 1", "a;1,5\nb;2,5\n", "could be ',' or ';'; say which with --delimiter"),

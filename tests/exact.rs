@@ -176,7 +176,8 @@ fn a_cycle_without_coins_is_an_error_and_no_hang() {
     let cycle = iterate(0u32, |state| pure(ControlFlow::<(), _>::Continue((state + 1) % 1000)));
     fails(cycle.run(&mut Coins::seeded(0)), NeverEnds, "without reading a coin");
     fails(pure(1).until(|_| false).run(&mut Coins::seeded(0)), NeverEnds, "without reading a coin");
-    assert_eq!(cycle.bounds(4).unwrap().undecided(), ratio(1, 1));
+    let swallowing = from_fn(|coins| Ok(cycle.run(coins).is_ok()));
+    assert_eq!(swallowing.bounds(4).unwrap().undecided(), ratio(1, 1));
 }
 
 #[test]

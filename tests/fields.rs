@@ -40,7 +40,7 @@ fn the_smallest_irreducibles() {
         let (degree, tail) = (degree.parse().unwrap(), big(u32::from_str_radix(tail, 16).unwrap()));
         let bits = (0..degree as u64).map(|bit| u8::from(tail.bit(bit))).chain([1]);
         assert_eq!(
-            Ok(search(2, degree).smallest()),
+            Ok(search(2, degree).smallest().unwrap()),
             Polynomial::new(&Field::prime(2u8).unwrap(), bits)
         );
     }
@@ -49,9 +49,12 @@ fn the_smallest_irreducibles() {
         (5, ["x^2 + 2", "x^3 + x + 1", "x^4 + 2", "x^5 + 4x + 1"]),
         (7, ["x^2 + 1", "x^3 + 2", "x^4 + x + 1", "x^5 + x + 3"]),
     ] {
-        assert_eq!([2, 3, 4, 5].map(|degree| search(p, degree).smallest().to_string()), expected);
+        assert_eq!(
+            [2, 3, 4, 5].map(|degree| search(p, degree).smallest().unwrap().to_string()),
+            expected
+        );
     }
-    assert_eq!(search(MERSENNE, 32).smallest().to_string(), "x^32 + x + 10");
+    assert_eq!(search(MERSENNE, 32).smallest().unwrap().to_string(), "x^32 + x + 10");
 }
 
 #[test]
@@ -64,7 +67,7 @@ fn the_shortcut_for_binomials_skips_nothing() {
             let first =
                 monics(&field, degree).find(|candidate| candidate.is_irreducible().unwrap());
             assert_eq!(
-                Some(Irreducibles::new(&field, degree).unwrap().smallest()),
+                Some(Irreducibles::new(&field, degree).unwrap().smallest().unwrap()),
                 first,
                 "{field}"
             );
@@ -171,6 +174,12 @@ fn bad_fields_are_refused() {
     {
         fails(Field::prime(composite), InvalidParameter, "not a prime");
     }
+    fails(
+        Irreducibles::new(&Field::new(2u8, 32).unwrap(), 2).unwrap().smallest(),
+        Limit,
+        "random one",
+    );
+    fails(Field::new((big(1u8) << 521) - 1u8, 16), Limit, "limit of 15");
     fails(Field::new(2u8, 0), InvalidParameter, "degree 0");
     fails(Field::new(2u8, 99_999_999_999), Limit, "limit of 32768");
     fails(Field::prime(big(1u8) << 5000), Limit, "4096");

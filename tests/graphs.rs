@@ -8,7 +8,6 @@ use coinstream::graph::*;
 use coinstream::prelude::*;
 use common::{big, fails};
 use itertools::{Itertools, iproduct};
-use num_traits::ToPrimitive;
 
 /// A user's graph, from a function.
 #[derive(Clone)]
@@ -71,6 +70,7 @@ fn the_published_costs_of_a_step() -> Result<()> {
     assert_eq!(standard(9u8, just_below)?.degree().to_string(), "16^101");
     assert_eq!(standard(9u8, Lambda::from_ln_inverse(649.74))?.degree().to_string(), "16^12668");
 
+    assert_eq!(cheapest(16u8, Lambda::from_ln_inverse(1e9))?.name(), "complete graph");
     let cheapest_bits =
         |vertices: BigUint| cheapest(vertices, ratio(1, 8)).unwrap().degree().bits();
     let sizes = [big(1u8) << 512, big(3u8).pow(200), big(3u8).pow(201), big(256u16)];
@@ -156,6 +156,7 @@ fn every_graph_is_regular_and_undirected() -> Result<()> {
             );
         }
     }
+    assert!(base(300).transitions()?.is_undirected());
     for vertices in 13..=25u8 {
         let contracted = Contraction::new(Margulis::new(5u8)?, vertices)?;
         assert_eq!(
@@ -327,8 +328,7 @@ fn the_tail_bounds_hold_of_exact_laws() -> Result<()> {
         through_the_object.map(|path| path.iter().filter(|vertex| *vertex == Ok(0)).count() as u64);
     assert_eq!(counted.exact()?, visits(&graph, 2, |vertex| vertex == 0));
 
-    let sets: [(Set, f64); 3] =
-        [(|v| v < 4, 0.5), (|v| v < 2, 0.25), (|v| v == 5, 0.125)];
+    let sets: [(Set, f64); 3] = [(|v| v < 4, 0.5), (|v| v < 2, 0.25), (|v| v == 5, 0.125)];
     let mut biting = [0; 5];
     for ((set, density), length) in iproduct!(sets, [4, 16]) {
         let law = visits(&graph, length, set);

@@ -20,6 +20,16 @@ fn assert_same(left: impl Random<Output = u8>, right: impl Random<Output = u8>, 
     assert_eq!(left.expected_coins(), right.expected_coins());
 }
 
+#[test]
+fn a_shared_program_is_cloned_and_sent() {
+    #[derive(Clone, Debug)]
+    struct Table(Shared<'static, u8>);
+
+    let table = Table(uniform(1..=6).shared());
+    let copy = table.clone();
+    assert_eq!(std::thread::spawn(move || observe(copy.0, 1)).join().unwrap(), observe(table.0, 1));
+}
+
 proptest! {
     #![proptest_config(common::seeded(300))]
 

@@ -173,6 +173,18 @@ fn a_product_has_the_product_law_and_a_walk_the_law_of_its_range() -> Result<()>
 }
 
 #[test]
+fn values_of_different_objects_are_not_merged() -> Result<()> {
+    let (low, high) = (list(vec![1, 2])?, list(vec![8, 9])?);
+    let range = coinstream::sample::choose([low, high]);
+    assert_eq!((&range).bind(|range| hash(1, 2, range).unwrap().sample()).exact()?.len(), 4);
+    assert_eq!(range.bind(|range| walk(1, ratio(1, 2), range).unwrap().sample()).exact()?.len(), 4);
+    check::is_uniform(
+        hash(1, 2, nat(3)?.map(|value| 10 * value))?.sample().map(|h| h.at(1).unwrap()),
+        [0, 10, 20],
+    )
+}
+
+#[test]
 fn sampling_is_selecting_a_uniform_seed() -> Result<()> {
     let object = walk(5, ratio(1, 3), hash(3, 100, nat(7)?)?.product(big_nat(big(10u8).pow(50))?))?;
     let by_hand = uniform(..object.size()).map(|seed| object.select(&seed).unwrap());
@@ -207,7 +219,7 @@ fn bad_objects_and_points_are_refused() -> Result<()> {
     fails(nat(0), InvalidParameter, "at least one");
     fails(list::<u8>(vec![]), InvalidParameter, "at least one");
     fails(hash(2, 10, nat(6)?), InvalidParameter, "6 is none; use 5 or 7");
-    fails(hash(2, 10, nat(1000)?), InvalidParameter, "use 997 or 1009");
+    fails(hash(2, 10, nat(1000)?), InvalidParameter, "use 997 or 1009 or 1024");
     fails(hash(2, 10, nat(1)?), InvalidParameter, "use 2");
     fails(hash(2, 10, nat(257 * 263)?), InvalidParameter, "prime power");
     assert_eq!(hash(1, 10, big_nat(big(65537u32).pow(6))?)?.field().to_string(), "GF(65537^6)");
@@ -370,7 +382,7 @@ fn amplification_saves_coins_on_long_tapes() -> Result<()> {
         &sure,
         |right| !right,
         ratio(1, 100),
-        check::Sampling::new(500, ratio(1, 1 << 30)),
+        check::Trials::new(500, ratio(1, 1 << 30)),
     )?;
 
     let share = estimate_probability(

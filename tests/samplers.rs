@@ -6,7 +6,7 @@ use std::fmt::Debug;
 use std::hash::Hash;
 
 use coinstream::ErrorKind::*;
-use coinstream::check::{self, Sampling};
+use coinstream::check::{self, Trials};
 use coinstream::prelude::*;
 use coinstream::sample::*;
 use common::{big, fails};
@@ -201,7 +201,7 @@ fn assert_irrational_law(
     .unwrap();
     let listed =
         program.map(|value| Some(value).filter(|&value| expected.support().contains(&Some(value))));
-    check::sampled_law(listed, &expected, Sampling::new(200_000, ratio(1, 1 << 30))).unwrap();
+    check::sampled_law(listed, &expected, Trials::new(200_000, ratio(1, 1 << 30))).unwrap();
 }
 
 #[test]
@@ -352,8 +352,9 @@ mod plain {
         while !radices.is_empty() {
             let product =
                 |len: usize| radices[..len].iter().map(|&radix| big(radix)).product::<BigUint>();
-            let len =
-                (1..=radices.len()).take_while(|&len| product(len) <= big(1u64 << 63)).count();
+            let len = (1..=radices.len())
+                .take_while(|&len| len == 1 || product(len) <= big(1u64 << 60))
+                .count();
             let value = roll(&product(len), coins)?;
             digits.extend((1..=len).map(|end| {
                 (&value / (product(len) / product(end)) % radices[end - 1]).to_u64().unwrap()

@@ -5,7 +5,7 @@ mod common;
 use std::ops::Range;
 
 use coinstream::ErrorKind::*;
-use coinstream::check::{self, Sampling};
+use coinstream::check::{self, Trials};
 use coinstream::prelude::*;
 use coinstream::sketch::*;
 use common::fails;
@@ -29,10 +29,7 @@ fn sketched<A: Mergeable>(
     sketch
 }
 
-fn sampled<A: coinstream::sketch::Sampling>(
-    plan: &Plan<A>,
-    items: impl IntoIterator<Item: Key>,
-) -> Sketch<A> {
+fn sampled<A: Sampling>(plan: &Plan<A>, items: impl IntoIterator<Item: Key>) -> Sketch<A> {
     let mut coins = Coins::seeded(1);
     let mut sketch = plan.run(&mut coins).unwrap();
     sketch.update_all_with(items, &mut coins).unwrap();
@@ -245,8 +242,23 @@ fn a_small_file_that_claims_a_huge_size_is_refused() {
 }
 
 #[test]
+fn a_state_that_too_few_items_cannot_have_left_is_refused() {
+    for (sketch, _) in one_of_each(300) {
+        let mut file = sketch.to_bytes();
+        // The first 600 in the file is its number of items, which becomes 0.
+        let items = file.windows(2).position(|pair| pair == [0xd8, 4]).unwrap();
+        file.splice(items..items + 2, [0]);
+        fails(
+            AnySketch::from_bytes(&with_checksum(&file[12..file.len() - 4])),
+            Malformed,
+            "malformed",
+        );
+    }
+}
+
+#[test]
 fn a_loaded_sampling_sketch_goes_on_as_the_original_does() -> Result<()> {
-    fn assert_resumes<A: coinstream::sketch::Sampling>(plan: Plan<A>) {
+    fn assert_resumes<A: Sampling>(plan: Plan<A>) {
         let original = sampled(&plan, stream(0..300));
         let resumed =
             [Sketch::<A>::from_bytes(&original.to_bytes()).unwrap(), original].map(|mut sketch| {
@@ -369,7 +381,7 @@ fn assert_accurate(
             error,
             too_large,
             delta.clone(),
-            Sampling::new(seeds, ratio(1, 1000)),
+            Trials::new(seeds, ratio(1, 1000)),
         )?;
         let errors = errors.take().into_iter().sorted_by(f64::total_cmp).collect_vec();
         let [median, high, worst] =

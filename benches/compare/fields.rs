@@ -96,10 +96,10 @@ fn searches(bench: &mut Bench, p: u64, degree: usize, target: f64) {
         target,
         1,
         || {
-            let last = u64::try_from(number(&search.smallest()) - &leading).unwrap();
+            let last = u64::try_from(number(&search.smallest().unwrap()) - &leading).unwrap();
             // Like us, the peer skips the binomials if none of them is irreducible.
             let candidates = (if last < p { 0 } else { p }..=last).map(|low| &leading + low);
-            [Side::ours(|| vec![search.smallest()], listed), peer("test", p, candidates)]
+            [Side::ours(|| vec![search.smallest().unwrap()], listed), peer("test", p, candidates)]
         },
     );
     bench.compare(

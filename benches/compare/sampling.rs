@@ -7,7 +7,6 @@ use std::hint::black_box;
 use coinstream::prelude::*;
 use coinstream::rand_core::{Rng, SeedableRng, UnwrapErr};
 use coinstream::sample::shuffle_in_place;
-use num_traits::ToPrimitive;
 use rand::RngExt;
 use rand::distr::{Bernoulli, Distribution, Uniform};
 use rand::seq::SliceRandom;

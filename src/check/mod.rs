@@ -27,7 +27,7 @@ pub use self::laws::{
     expected_coins_at_most, has_law, independent, is_uniform, k_wise_independent,
     probability_at_most, same_law,
 };
-pub use self::sampled::{Sampling, sampled_law, sampled_probability_at_most};
+pub use self::sampled::{Trials, sampled_law, sampled_probability_at_most};
 #[cfg(feature = "proptest")]
 pub use self::strategy::strategy;
 pub use self::witness::find_tape;

@@ -22,13 +22,13 @@ use crate::{Coins, Pmf, Random, Result};
 /// Passing proves nothing: n runs see a bias only from about 1/√n on.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Sampling {
+pub struct Trials {
     runs: u64,
     false_alarm: BigRational,
     seed: u64,
 }
 
-impl Sampling {
+impl Trials {
     /// `runs` runs on `Coins::seeded(0)`, with a false-alarm probability strictly between 0 and 1.
     pub fn new(runs: u64, false_alarm: BigRational) -> Self {
         Self { runs, false_alarm, seed: 0 }
@@ -70,13 +70,13 @@ impl Sampling {
 pub fn sampled_law<T: Hash + Eq + Debug>(
     program: impl Random<Output = T>,
     expected: &Pmf<T>,
-    sampling: Sampling,
+    trials: Trials,
 ) -> Result<()> {
     ensure!(expected.mass().is_one(), InvalidParameter, "a statistical test needs a law of mass 1");
-    let threshold = sampling.threshold(2 * expected.len())?;
+    let threshold = trials.threshold(2 * expected.len())?;
     let mut counts: HashMap<&T, u64> = expected.support().map(|value| (value, 0)).collect();
-    let mut coins = Coins::seeded(sampling.seed);
-    for _ in 0..sampling.runs {
+    let mut coins = Coins::seeded(trials.seed);
+    for _ in 0..trials.runs {
         let value = program.run(&mut coins)?;
         let Some(count) = counts.get_mut(&value) else {
             return Err(failure(
@@ -89,13 +89,13 @@ pub fn sampled_law<T: Hash + Eq + Debug>(
     }
     let surprises = expected
         .iter()
-        .map(|(value, chance)| (sampling.surprise(counts[value], &chance), value, chance));
+        .map(|(value, chance)| (trials.surprise(counts[value], &chance), value, chance));
     match surprises
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .filter(|(surprise, ..)| *surprise > threshold)
     {
         Some((_, value, chance)) => Err(failure(
-            sampling.verdict(format_args!("{value:?}"), counts[value], &chance),
+            trials.verdict(format_args!("{value:?}"), counts[value], &chance),
             &program,
             value,
         )),
@@ -108,17 +108,17 @@ pub fn sampled_probability_at_most<P: Random>(
     program: P,
     event: impl Fn(&P::Output) -> bool,
     bound: BigRational,
-    sampling: Sampling,
+    trials: Trials,
 ) -> Result<()> {
     probability("the bound", &bound)?;
-    let threshold = sampling.threshold(1)?;
-    let (mut coins, mut count) = (Coins::seeded(sampling.seed), 0);
-    for _ in 0..sampling.runs {
+    let threshold = trials.threshold(1)?;
+    let (mut coins, mut count) = (Coins::seeded(trials.seed), 0);
+    for _ in 0..trials.runs {
         count += u64::from(event(&program.run(&mut coins)?));
     }
-    let excess = BigRational::new(count.into(), sampling.runs.into()) > bound;
-    if excess && sampling.surprise(count, &bound) > threshold {
-        return Err(error!(CheckFailed, "{}", sampling.verdict("the event", count, &bound)));
+    let excess = BigRational::new(count.into(), trials.runs.into()) > bound;
+    if excess && trials.surprise(count, &bound) > threshold {
+        return Err(error!(CheckFailed, "{}", trials.verdict("the event", count, &bound)));
     }
     Ok(())
 }

@@ -130,8 +130,9 @@ impl Allowance {
         ensure!(
             bytes <= limit,
             Limit,
-            "the program's states and outcomes take more than {limit} bytes; keep less in the \
-             state of `fold` or `iterate`, use `bounds`, or raise `Limits::memory`"
+            "the program's states and outcomes take more than {limit} bytes; if they grow without \
+             end, cap them or use `bounds`, and otherwise keep less in the state of `fold` or \
+             `iterate`, or raise `Limits::memory`"
         );
         Ok(())
     }

@@ -57,6 +57,8 @@ pub struct Coins {
     epoch: u32,
     /// How many programs are running inside each other.
     nesting: u32,
+    /// Whether a loop was found never to end, even if the program went on regardless.
+    stalled: bool,
     /// Set under the exact engine. The window is then always empty, so every draw gets here.
     trail: Option<Box<Trail>>,
     /// What the program asks of whichever engine runs it.
@@ -70,7 +72,16 @@ pub(crate) const WINDOW: u32 = 63;
 impl Coins {
     fn new(source: Source) -> Self {
         let (limits, stream) = (Limits::default(), Stream::new(source));
-        Self { window: 0, held: 0, epoch: fork::epoch(), nesting: 0, trail: None, limits, stream }
+        Self {
+            window: 0,
+            held: 0,
+            epoch: fork::epoch(),
+            nesting: 0,
+            stalled: false,
+            trail: None,
+            limits,
+            stream,
+        }
     }
 
     /// The number of coins consumed so far. Under [`exact`](crate::Random::exact) it is 0: draws
@@ -158,6 +169,17 @@ impl Coins {
         self.window <<= count;
         self.held -= count;
         Some(value)
+    }
+
+    /// [`Coins::decode`] for a rule that needs nearly the whole window, which is filled first.
+    #[inline(always)]
+    pub(crate) fn decode_wide<T>(&mut self, rule: impl Fn(u64) -> (T, u32)) -> Option<T> {
+        (self.window, self.held) = (self.stream.refill(self.held)?, WINDOW);
+        let (value, count) = rule(self.window);
+        (count <= WINDOW && self.epoch == fork::epoch()).then(|| {
+            (self.window, self.held) = (self.window << count, WINDOW - count);
+            value
+        })
     }
 
     /// The next `count` coins, 1 to [`WINDOW`] of them, as a number with the first on top.
@@ -259,9 +281,23 @@ impl Coins {
 
     /// Starts a blank stream afresh, on the first `len` coins of `bytes`.
     pub(crate) fn load(&mut self, bytes: &[u8], len: usize) {
-        self.held = 0;
+        (self.held, self.stalled) = (0, false);
         self.stream.load(bytes, len);
         self.top_up();
+    }
+
+    /// Gives up a loop that repeats itself without reading a coin.
+    #[cold]
+    pub(crate) fn stall(&mut self) -> crate::Error {
+        self.stalled = true;
+        error!(
+            NeverEnds,
+            "a loop of the program never ends: it repeats itself without reading a coin"
+        )
+    }
+
+    pub(crate) fn stalled(&self) -> bool {
+        self.stalled
     }
 
     /// Whether a draw has failed for want of coins, even if the program went on regardless.

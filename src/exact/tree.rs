@@ -12,7 +12,7 @@ use super::tally::Tally;
 use crate::coins::{Allowance, nondeterministic};
 use crate::error::ensure;
 use crate::pmf::{Fraction, Weight};
-use crate::{Coins, ErrorKind, Result};
+use crate::{Coins, Result};
 
 const MAX_DEPTH: usize = 1 << 16;
 
@@ -64,7 +64,7 @@ pub(crate) fn walk<T>(
         }
         match result {
             _ if coins.ran_dry() => goes_deeper = true,
-            Err(error) if error.kind() == ErrorKind::NeverEnds => {}
+            _ if coins.stalled() => {}
             result => {
                 if visit(result?, &tape.view_bits()[..used], allowance)?.is_break() {
                     return Ok(goes_deeper);

@@ -12,7 +12,7 @@ use super::prime::WordPrime;
 use super::rabin::{self, Residues, Screen, prime_factors};
 use super::{Element, Field, Polynomial, binary};
 use crate::digits::power;
-use crate::error::ensure;
+use crate::error::{ensure, error};
 use crate::random::{from_fn, tick};
 use crate::sample::roll_big;
 use crate::{Coins, Random, Result};
@@ -36,7 +36,10 @@ impl Polynomial {
 
 fn check_degree(field: &Field, degree: usize) -> Result<()> {
     ensure!(degree > 0, InvalidParameter, "no polynomial of degree 0 is irreducible");
-    let limit = field.word_prime().map_or(128, |prime| if prime.p == 2 { 1 << 15 } else { 2048 });
+    let limit =
+        field.word_prime().map_or((8192 / field.order().bits() as usize).min(128), |prime| {
+            if prime.p == 2 { 1 << 15 } else { 2048 }
+        });
     ensure!(
         degree <= limit,
         Limit,
@@ -55,8 +58,8 @@ fn check_degree(field: &Field, degree: usize) -> Result<()> {
 /// use coinstream::prelude::*;
 ///
 /// let sextics = Irreducibles::new(&Field::prime(2u8)?, 6)?;
-/// assert_eq!(sextics.smallest().to_string(), "x^6 + x + 1");
-/// assert_eq!(sextics.random().exact()?.prob(&sextics.smallest()), ratio(1, 9));
+/// assert_eq!(sextics.smallest()?.to_string(), "x^6 + x + 1");
+/// assert_eq!(sextics.random().exact()?.prob(&sextics.smallest()?), ratio(1, 9));
 /// assert_eq!(sextics.random().expected_ticks()?, ratio(64, 9));
 /// # Ok::<(), coinstream::Error>(())
 /// ```
@@ -100,7 +103,10 @@ impl Irreducibles {
     }
 
     /// The one with the least number.
-    pub fn smallest(&self) -> Polynomial {
+    ///
+    /// Over a large extension field, the first 2^60 candidates can all be reducible. So over an
+    /// extension, more than 2^14 tries are an error.
+    pub fn smallest(&self) -> Result<Polynomial> {
         let binomials = Binomials::new(&self.field, self.degree);
         // If no x^n + c is irreducible, a large field has far too many of them to try.
         let mut number = if self.degree > 1 && binomials.is_none() {
@@ -108,7 +114,7 @@ impl Irreducibles {
         } else {
             BigUint::ZERO
         };
-        loop {
+        for _ in 0..if self.field.degree() == 1 { u64::MAX } else { 1 << 14 } {
             self.notify();
             let found = match &binomials {
                 Some(binomials) if self.degree > 1 && number < *self.field.order() => {
@@ -117,10 +123,16 @@ impl Irreducibles {
                 _ => self.accepts(&number),
             };
             if found {
-                return self.candidate(&number);
+                return Ok(self.candidate(&number));
             }
             number += 1u8;
         }
+        Err(error!(
+            Limit,
+            "no small polynomial of degree {} over {} is irreducible; draw a random one",
+            self.degree,
+            self.field
+        ))
     }
 
     /// A uniform one, by the Las-Vegas search: it draws `uniform(0..q^degree)` until that candidate

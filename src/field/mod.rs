@@ -16,7 +16,8 @@
 //!
 //! # Limits
 //! A prime has at most 4096 bits. An irreducible polynomial, and so an extension, has a degree of
-//! at most 32 768 over GF(2), 2048 over another prime below 2^64, and 128 over any other field.
+//! at most 32 768 over GF(2), 2048 over another prime below 2^64, and 128 over any other field,
+//! where the degree times the bits of the order is also at most 8192.
 
 pub(crate) mod arch;
 mod arithmetic;
@@ -92,7 +93,7 @@ impl Field {
 
     /// GF(p^degree), with the smallest irreducible of that degree as its modulus.
     pub fn new(p: impl Into<BigUint>, degree: usize) -> Result<Self> {
-        Ok(Self::from_irreducible(Irreducibles::new(&Self::prime(p)?, degree)?.smallest()))
+        Ok(Self::from_irreducible(Irreducibles::new(&Self::prime(p)?, degree)?.smallest()?))
     }
 
     /// The field with this modulus, which must be monic, irreducible and over a prime field.

@@ -25,7 +25,7 @@ fn fields() -> Vec<Field> {
         .map(|(p, degree)| (Field::prime(p).unwrap(), degree));
     let moduli = binary.chain(odd).flat_map(|(base, degree)| {
         let search = Irreducibles::new(&base, degree).unwrap();
-        [search.smallest(), search.random().run(&mut Coins::seeded(1)).unwrap()]
+        [search.smallest().unwrap(), search.random().run(&mut Coins::seeded(1)).unwrap()]
     });
     moduli.map(|modulus| Field::with_modulus(&modulus).unwrap()).collect()
 }

@@ -68,11 +68,10 @@ impl Lambda {
         let x = self.ln_inverse();
         ensure!(x < f64::INFINITY, InvalidParameter, "Λ must be a number above 0, not {self}");
         let estimate = (x + ln(scale)) / -ln(base);
-        ensure!(
-            estimate <= MAX_STEPS as f64,
-            Limit,
-            "Λ = {self} needs over {MAX_STEPS} steps of the base graph"
-        );
+        if estimate > MAX_STEPS as f64 {
+            // No power may be that high, so it need not be exact.
+            return Ok(estimate.min(1e18) as u64 + 1);
+        }
         let Form::Exact(lambda) = &self.0 else {
             return Ok((estimate * (1.0 + SLACK)).ceil() as u64);
         };

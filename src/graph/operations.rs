@@ -115,6 +115,10 @@ impl<G: Graph> Graph for Power<G> {
     }
 
     fn transitions(&self) -> Result<Transitions> {
-        self.graph.transitions()?.power(self.steps)
+        if self.vertices > 256u16.into() {
+            Transitions::list(self)
+        } else {
+            self.graph.transitions()?.power(self.steps)
+        }
     }
 }

@@ -41,11 +41,7 @@ impl Transitions {
 
     pub(super) fn power(&self, steps: u64) -> Result<Self> {
         let (count, bits) = (self.vertices(), (self.degree.big().bits() - 1) * steps);
-        ensure!(
-            count <= 256 && bits <= 1024,
-            Limit,
-            "a power of {count} vertices and degree 2^{bits} is past the limit of 256 vertices and degree 2^1024"
-        );
+        ensure!(bits <= 1024, Limit, "a power of degree 2^{bits} is past the limit of 2^1024");
         let identity = (0..count)
             .map(|from| (0..count).map(|to| u64::from(from == to).into()).collect())
             .collect();

@@ -21,7 +21,7 @@ use crate::error::{ensure, error};
 /// The rational `numerator / denominator`, in lowest terms.
 ///
 /// A denominator of 0 does not panic: it gives a value that every sampler and constructor of
-/// this library refuses with an error.
+/// this library refuses with an error. Your own arithmetic on that value can panic.
 pub fn ratio(numerator: i64, denominator: i64) -> BigRational {
     let (numer, denom) = (numerator.into(), denominator.into());
     if denominator == 0 {

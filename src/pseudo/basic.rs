@@ -204,3 +204,37 @@ impl<P: Pseudorandom, Q: Pseudorandom> Pseudorandom for Product<P, Q> {
         product.part(self.parts.0.describe(), 1).part(self.parts.1.describe(), 1)
     }
 }
+
+/// The object of [`Pseudorandom::map`].
+#[derive(Clone)]
+pub struct Map<P, F> {
+    pub(super) object: P,
+    pub(super) f: F,
+}
+
+impl<U, P: Pseudorandom, F: Fn(P::Item) -> U + Clone> Pseudorandom for Map<P, F> {
+    type Item = U;
+
+    fn size(&self) -> BigUint {
+        self.object.size()
+    }
+
+    fn select(&self, seed: &BigUint) -> Result<U> {
+        self.object.select(seed).map(&self.f)
+    }
+
+    fn select_word(&self, seed: u64) -> Result<U> {
+        self.object.select_word(seed).map(&self.f)
+    }
+
+    fn describe(&self) -> Description {
+        Description::new("image", &self.size(), "a function of the part")
+            .part(self.object.describe(), 1)
+    }
+}
+
+impl<P: std::fmt::Debug, F> std::fmt::Debug for Map<P, F> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Map").field("object", &self.object).finish_non_exhaustive()
+    }
+}

@@ -24,7 +24,7 @@ const MAX_K: usize = 1 << 20;
 /// The digits of the seed are the `k` coefficients of a polynomial, the constant term lowest. Its
 /// value at x, modulo the size of the range, is the range's seed.
 pub fn hash<P: Pseudorandom>(k: usize, domain: u128, range: P) -> Result<HashFamily<P>> {
-    let field = Field::from_irreducible(moduli(domain, &range)?.smallest());
+    let field = Field::from_irreducible(moduli(domain, &range)?.smallest()?);
     HashFamily::new(field, k, domain, range)
 }
 
@@ -67,8 +67,6 @@ fn moduli(domain: u128, range: &impl Pseudorandom) -> Result<Irreducibles> {
 }
 
 /// The object of [`hash`]. Cloning it is cheap.
-///
-/// Families are compared, and their functions too, by everything but the range object.
 pub struct HashFamily<P>(Arc<Family<P>>);
 
 struct Family<P> {
@@ -220,14 +218,14 @@ impl<P> Clone for HashFamily<P> {
     }
 }
 
-impl<P> PartialEq for HashFamily<P> {
+impl<P: PartialEq> PartialEq for HashFamily<P> {
     fn eq(&self, other: &Self) -> bool {
         let (a, b) = (&*self.0, &*other.0);
-        (a.k, a.domain, &a.range_size, &a.field) == (b.k, b.domain, &b.range_size, &b.field)
+        (a.k, a.domain, &a.range, &a.field) == (b.k, b.domain, &b.range, &b.field)
     }
 }
 
-impl<P> Eq for HashFamily<P> {}
+impl<P: Eq> Eq for HashFamily<P> {}
 
 impl<P> Hash for HashFamily<P> {
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -252,13 +250,13 @@ impl<P> Clone for HashFunction<P> {
     }
 }
 
-impl<P> PartialEq for HashFunction<P> {
+impl<P: PartialEq> PartialEq for HashFunction<P> {
     fn eq(&self, other: &Self) -> bool {
         self.coefficients == other.coefficients && self.family == other.family
     }
 }
 
-impl<P> Eq for HashFunction<P> {}
+impl<P: Eq> Eq for HashFunction<P> {}
 
 impl<P> Hash for HashFunction<P> {
     fn hash<H: Hasher>(&self, state: &mut H) {

@@ -9,8 +9,8 @@
 //! | [`list`]`(values)` | one of them | their number |
 //! | [`geometric`]`(n)` | j or more with probability 2^−j, up to n | 2^n |
 //! | `p.`[`product`](Pseudorandom::product)`(q)` | an independent pair | both, multiplied |
-//! | [`hash`]`(k, domain, p)` | a function whose values are k-wise independent | about max(domain, p)^k |
-//! | [`walk`]`(length, Λ, p)`, [`frugal_walk`] | a sequence that obeys Chernoff bounds | p, and a constant factor a step |
+//! | [`hash`]`(k, domain, p)` | a function whose values are k-wise independent | about max(domain, p's)^k |
+//! | [`walk`]`(length, Λ, p)`, [`frugal_walk`] | a sequence that obeys Chernoff bounds | p's, and a constant factor a step |
 //! | [`strings`]`()` | a function from byte strings to 64-bit keys | 2^64 |
 //!
 //! ```
@@ -38,11 +38,11 @@ mod walk;
 use num_bigint::BigUint;
 
 pub use self::amplify::{Amplified, any_of, estimate_probability, find_seed, majority, median};
-pub use self::basic::{Geometric, List, Nat, Product, big_nat, bits, geometric, list, nat};
+pub use self::basic::{Geometric, List, Map, Nat, Product, big_nat, bits, geometric, list, nat};
 pub use self::description::Description;
 pub use self::hash::{HashFamily, HashFunction, hash, hash_over, random_hash};
-pub use self::strings::{HashState, Hasher, StringKey, Strings, hash_state, strings};
-pub use self::walk::{Path, Walk, frugal_walk, walk, walk_on};
+pub use self::strings::{HashState, StringHasher, StringKey, Strings, hash_state, strings};
+pub use self::walk::{Walk, WalkPath, frugal_walk, walk, walk_on};
 use crate::digits::Brief;
 use crate::error::ensure;
 use crate::sample::roll_big;
@@ -65,7 +65,8 @@ use crate::{Coins, Random, Result};
 ///     }
 ///
 ///     fn select(&self, seed: &BigUint) -> Result<(bool, bool)> {
-///         Ok((seed.bit(0), seed.bit(1)))
+///         let seed = u8::try_from(seed).map_err(coinstream::Error::custom)?;
+///         Ok((seed % 2 == 0, seed / 2 == 0))
 ///     }
 /// }
 ///
@@ -102,6 +103,11 @@ pub trait Pseudorandom: Clone {
     /// The program that selects a seed drawn by `uniform(0..size)`, coin for coin.
     fn sample(&self) -> Sample<Self> {
         Sample { size: self.size(), object: self.clone() }
+    }
+
+    /// The object with the same seeds, whose values are `f` of these.
+    fn map<U, F: Fn(Self::Item) -> U + Clone>(self, f: F) -> Map<Self, F> {
+        Map { object: self, f }
     }
 
     /// Independent pairs. The first object takes the low digit of the seed.

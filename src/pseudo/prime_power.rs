@@ -1,5 +1,6 @@
 //! Recognising the orders of fields.
 
+use itertools::Itertools;
 use num_bigint::BigUint;
 use num_prime::nt_funcs::primes;
 use num_traits::{One, Zero};
@@ -24,8 +25,9 @@ pub(super) fn prime_power(size: &BigUint) -> Result<(BigUint, usize)> {
     } else {
         (Some(BigUint::one() << (size.bits() - 1)), Some(BigUint::one() << size.bits()))
     };
-    let sizes: Vec<String> =
-        below.iter().chain(&above).map(|size| Brief(size).to_string()).collect();
+    // Binary fields are the fastest, so the next power of two is offered too.
+    let sizes = below.into_iter().chain(above).chain([BigUint::one() << size.bits().max(1)]);
+    let sizes: Vec<String> = sizes.dedup().map(|size| Brief(&size).to_string()).collect();
     Err(error!(
         InvalidParameter,
         "the range of a hash family must have a prime power as its size, and {} is none; use {}",

@@ -25,7 +25,7 @@ pub fn strings() -> Strings {
 }
 
 /// The object of [`strings`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Strings(());
 
 impl Pseudorandom for Strings {
@@ -176,29 +176,29 @@ impl HashState {
 }
 
 impl std::hash::BuildHasher for HashState {
-    type Hasher = Hasher;
+    type Hasher = StringHasher;
 
-    fn build_hasher(&self) -> Hasher {
-        Hasher { state: self.clone(), sum: 0, pending: [0; _], len: 0 }
+    fn build_hasher(&self) -> StringHasher {
+        StringHasher { state: self.clone(), sum: 0, pending: [0; _], len: 0 }
     }
 }
 
 /// The hasher of a [`HashState`]. It hashes all that is written to it as one string.
 #[derive(Clone, Debug)]
-pub struct Hasher {
+pub struct StringHasher {
     state: HashState,
     sum: u64,
     pending: [u8; 8 * BLOCK],
     len: u64,
 }
 
-impl Hasher {
+impl StringHasher {
     fn filled(&self) -> usize {
         (self.len % self.pending.len() as u64) as usize
     }
 }
 
-impl std::hash::Hasher for Hasher {
+impl std::hash::Hasher for StringHasher {
     fn write(&mut self, mut bytes: &[u8]) {
         while !bytes.is_empty() {
             let filled = self.filled();

@@ -90,13 +90,13 @@ impl<P: Pseudorandom> Walk<P> {
 }
 
 impl<P: Pseudorandom> Pseudorandom for Walk<P> {
-    type Item = Path<P>;
+    type Item = WalkPath<P>;
 
     fn size(&self) -> BigUint {
         self.0.size.clone()
     }
 
-    fn select(&self, seed: &BigUint) -> Result<Path<P>> {
+    fn select(&self, seed: &BigUint) -> Result<WalkPath<P>> {
         let Walks { length, degree, label_sequences, size, .. } = &*self.0;
         check_seed(seed, size)?;
         let (start, labels) = split(seed, label_sequences);
@@ -105,7 +105,7 @@ impl<P: Pseudorandom> Pseudorandom for Walk<P> {
             None => Labels::Listed(digits(&labels, degree, length - 1)),
         };
         let last_visit = Mutex::new((0, start.clone()));
-        Ok(Path { walk: self.clone(), route: Arc::new(Route { start, labels, last_visit }) })
+        Ok(WalkPath { walk: self.clone(), route: Arc::new(Route { start, labels, last_visit }) })
     }
 
     fn describe(&self) -> Description {
@@ -124,7 +124,7 @@ impl<P: Pseudorandom> Pseudorandom for Walk<P> {
 }
 
 /// A value of a [`Walk`]. It keeps its seed, and computes a vertex when it is asked for one.
-pub struct Path<P> {
+pub struct WalkPath<P> {
     walk: Walk<P>,
     route: Arc<Route>,
 }
@@ -132,7 +132,7 @@ pub struct Path<P> {
 struct Route {
     start: BigUint,
     labels: Labels,
-    /// A position and its vertex, from which [`Path::at`] can go on.
+    /// A position and its vertex, from which [`WalkPath::at`] can go on.
     last_visit: Mutex<(usize, BigUint)>,
 }
 
@@ -144,7 +144,7 @@ enum Labels {
     Listed(Vec<BigUint>),
 }
 
-impl<P: Pseudorandom> Path<P> {
+impl<P: Pseudorandom> WalkPath<P> {
     /// The value at `position`. It walks there from the position last asked for, or from the start
     /// if that is later, so ascending positions take one step each.
     pub fn at(&self, position: usize) -> Result<P::Item> {
@@ -200,30 +200,42 @@ impl<P> fmt::Debug for Walk<P> {
     }
 }
 
-impl<P> Clone for Path<P> {
+impl<P> Clone for WalkPath<P> {
     fn clone(&self) -> Self {
         Self { walk: self.walk.clone(), route: self.route.clone() }
     }
 }
 
-/// Paths are compared by their seeds.
-impl<P> PartialEq for Path<P> {
+/// Graphs are told apart by their names and degrees.
+impl<P: PartialEq> PartialEq for Walk<P> {
     fn eq(&self, other: &Self) -> bool {
-        (&self.route.start, &self.route.labels) == (&other.route.start, &other.route.labels)
+        let (a, b) = (&*self.0, &*other.0);
+        Arc::ptr_eq(&self.0, &other.0)
+            || (a.length, &a.degree, &a.range, a.graph.name())
+                == (b.length, &b.degree, &b.range, b.graph.name())
     }
 }
 
-impl<P> Eq for Path<P> {}
+impl<P: Eq> Eq for Walk<P> {}
 
-impl<P> Hash for Path<P> {
+impl<P: PartialEq> PartialEq for WalkPath<P> {
+    fn eq(&self, other: &Self) -> bool {
+        let (a, b) = (&*self.route, &*other.route);
+        (&a.start, &a.labels, &self.walk) == (&b.start, &b.labels, &other.walk)
+    }
+}
+
+impl<P: Eq> Eq for WalkPath<P> {}
+
+impl<P> Hash for WalkPath<P> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (&self.route.start, &self.route.labels).hash(state);
     }
 }
 
-impl<P> fmt::Debug for Path<P> {
+impl<P> fmt::Debug for WalkPath<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Path")
+        f.debug_struct("WalkPath")
             .field("start", &format_args!("{}", Brief(&self.route.start)))
             .finish_non_exhaustive()
     }

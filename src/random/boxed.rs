@@ -1,5 +1,6 @@
 //! Programs behind pointers, which is how they nest without bound.
 
+use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -10,12 +11,23 @@ use crate::{Coins, Result};
 /// The program of [`Random::boxed`].
 pub type Boxed<'a, T> = Box<dyn Random<Output = T> + 'a>;
 
-pub(super) fn erase<'a, P: Random + 'a>(program: P) -> Boxed<'a, P::Output> {
-    Box::new(Link(Some(program)))
+/// The program of [`Random::shared`].
+pub type Shared<'a, T> = Arc<dyn Random<Output = T> + Send + Sync + 'a>;
+
+impl<T> fmt::Debug for dyn Random<Output = T> + '_ {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Boxed { .. }")
+    }
 }
 
-/// A link in what may be a very long chain of boxes. It is empty only while it is dropped.
-struct Link<P>(Option<P>);
+impl<T> fmt::Debug for dyn Random<Output = T> + Send + Sync + '_ {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Shared { .. }")
+    }
+}
+
+/// A link in what may be a very long chain of pointers. It is empty only while it is dropped.
+pub(super) struct Link<P>(pub Option<P>);
 
 impl<P: Random> Random for Link<P> {
     type Output = P::Output;

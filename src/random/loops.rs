@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use super::Random;
 use crate::error::{ensure, error};
 use crate::exact::loops;
-use crate::{Coins, Error, Result};
+use crate::{Coins, Result};
 
 /// Carries a state through `items`: `step` gives the program for the next state.
 ///
@@ -121,7 +121,7 @@ where
             };
             if landmark.as_ref().is_some_and(|(used, seen)| *used == coins.used() && *seen == state)
             {
-                return Err(never_ends());
+                return Err(coins.stall());
             }
             steps += 1;
             if steps >= 64 && steps.is_power_of_two() {
@@ -129,10 +129,6 @@ where
             }
         }
     }
-}
-
-fn never_ends() -> Error {
-    error!(NeverEnds, "a loop of the program never ends: it repeats itself without reading a coin")
 }
 
 /// The program of [`Random::until`].
@@ -164,7 +160,7 @@ impl<P: Random, F: Fn(&P::Output) -> bool> Random for Until<P, F> {
                 return Ok(value);
             }
             if last_rejection.replace(coins.used()) == Some(coins.used()) {
-                return Err(never_ends());
+                return Err(coins.stall());
             }
         }
     }

@@ -12,7 +12,8 @@ use num_rational::BigRational;
 
 pub use self::adapters::{Bind, Counted, Map, Repeat, Within, Zip};
 pub use self::basic::{Flip, FromFn, Pure, Tick, flip, from_fn, pure, tick};
-pub use self::boxed::Boxed;
+use self::boxed::Link;
+pub use self::boxed::{Boxed, Shared};
 #[cfg(feature = "rand")]
 pub use self::interop::Distribution;
 pub use self::interop::with_rng;
@@ -61,6 +62,7 @@ pub trait Random {
     }
 
     /// Goes on with the program that `f` makes of the result.
+    #[doc(alias = "and_then", alias = "flat_map")]
     fn bind<Q: Random, F: Fn(Self::Output) -> Q>(self, f: F) -> Bind<Self, F>
     where
         Self: Sized,
@@ -129,7 +131,15 @@ pub trait Random {
     where
         Self: Sized + 'a,
     {
-        boxed::erase(self)
+        Box::new(Link(Some(self)))
+    }
+
+    /// [`boxed`](Self::boxed), as a value that can be cloned and sent: a program for a struct's field.
+    fn shared<'a>(self) -> Shared<'a, Self::Output>
+    where
+        Self: Sized + Send + Sync + 'a,
+    {
+        std::sync::Arc::new(Link(Some(self)))
     }
 
     /// The program as a `rand` distribution of `Result`s.

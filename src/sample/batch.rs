@@ -1,11 +1,14 @@
 //! Many small uniform numbers from one roll.
 //!
 //! A roll wastes up to 2 coins, whatever its size. So consecutive radices are multiplied while the
-//! product stays at most 2^63, one number is rolled below that product, and its mixed-radix
+//! product stays at most 2^60, one number is rolled below that product, and its mixed-radix
 //! digits, most significant first, are the results.
 
-use super::dice::{MAX_SIDES, roll_word};
+use super::dice::roll_word;
 use crate::{Coins, Result};
+
+/// Three bits short of the window, which then nearly always decides the roll.
+const MAX_PRODUCT: u64 = 1 << 60;
 
 /// The digits of one roll.
 pub(super) struct Batch {
@@ -15,13 +18,16 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    /// How many of `radices` the next batch covers, and their product. Each is 1 to 2^63.
+    /// How many of `radices` the next batch covers, and their product. Each is 1 to 2^63, and
+    /// one above 2^60 is a batch by itself.
     #[inline]
     pub fn extent(radices: impl Iterator<Item = u64>) -> (usize, u64) {
         let (mut count, mut product) = (0, 1u64);
         for radix in radices {
             match product.checked_mul(radix) {
-                Some(larger) if larger <= MAX_SIDES => (count, product) = (count + 1, larger),
+                Some(larger) if larger <= MAX_PRODUCT || count == 0 => {
+                    (count, product) = (count + 1, larger)
+                }
                 _ => break,
             }
         }
@@ -30,9 +36,6 @@ impl Batch {
 
     #[inline(always)]
     pub fn roll(coins: &mut Coins, product: u64) -> Result<Self> {
-        if product == 1 {
-            return Ok(Self { fraction: 0 });
-        }
         let scaled = u128::from(roll_word(coins, product)?) << 64 | u128::from(product - 1);
         Ok(Self { fraction: (scaled / u128::from(product)) as u64 })
     }

@@ -93,7 +93,7 @@ impl Random for Bernoulli {
 }
 
 /// [`bernoulli`] a digit at a time, for a probability that is used once.
-pub(crate) fn decide(coins: &mut Coins, p: &Fraction) -> Result<bool> {
+pub(super) fn decide(coins: &mut Coins, p: &Fraction) -> Result<bool> {
     if p.is_zero() || p.is_one() {
         return Ok(p.is_one());
     }

@@ -4,30 +4,51 @@ use foldhash::HashMap;
 
 use super::batch::fisher_yates;
 use super::dice::{MAX_SIDES, roll};
-use super::{checked, decide};
+use super::{Sampler, checked, decide};
 use crate::error::{ensure, error, reserve};
 use crate::pmf::{Fraction, Weight};
 use crate::random::from_fn;
 use crate::{Coins, Random, Result};
 
-/// One of `items`, of which there must be one, at the index that [`uniform`](super::uniform) gives.
-pub fn choose<T: Clone>(items: impl IntoIterator<Item = T>) -> impl Random<Output = T> + Clone {
-    let items: Vec<T> = items.into_iter().collect();
-    from_fn(move |coins| {
-        ensure!(!items.is_empty(), InvalidParameter, "`choose` needs at least one item");
-        Ok(items[roll(coins, items.len() as u64)? as usize].clone())
-    })
+/// One of `items`, at the index that [`uniform`](super::uniform) gives. There must be at least one.
+pub fn choose<T: Clone>(items: impl IntoIterator<Item = T>) -> Choose<T> {
+    Choose(items.into_iter().collect())
+}
+
+/// The program of [`choose`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Choose<T>(Vec<T>);
+
+impl<T: Clone> Random for Choose<T> {
+    type Output = T;
+
+    fn run(&self, coins: &mut Coins) -> Result<T> {
+        ensure!(!self.0.is_empty(), InvalidParameter, "`choose` needs at least one item");
+        Ok(self.0[roll(coins, self.0.len() as u64)? as usize].clone())
+    }
 }
 
 /// `count` of `items` without replacement, in random order: those at [`choose_indices`].
-pub fn choose_many<T: Clone>(
-    items: impl IntoIterator<Item = T>,
+pub fn choose_many<T: Clone>(items: impl IntoIterator<Item = T>, count: usize) -> ChooseMany<T> {
+    ChooseMany { items: items.into_iter().collect(), count }
+}
+
+/// The program of [`choose_many`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ChooseMany<T> {
+    items: Vec<T>,
     count: usize,
-) -> impl Random<Output = Vec<T>> + Clone {
-    let items: Vec<T> = items.into_iter().collect();
-    choose_indices(items.len() as u64, count).map(move |indices| {
-        indices.into_iter().map(|index| items[index as usize].clone()).collect()
-    })
+}
+
+impl<T: Clone> Random for ChooseMany<T> {
+    type Output = Vec<T>;
+
+    fn run(&self, coins: &mut Coins) -> Result<Vec<T>> {
+        let indices = choose_indices(self.items.len() as u64, self.count).run(coins)?;
+        Ok(indices.into_iter().map(|index| self.items[index as usize].clone()).collect())
+    }
 }
 
 /// `count` distinct numbers below `len`, at most 2^63, in random order, in time and memory that
@@ -59,7 +80,7 @@ pub fn choose_indices(len: u64, count: usize) -> impl Random<Output = Vec<u64>> 
 pub fn weighted_without_replacement(
     weights: impl IntoIterator<Item = u64>,
     count: usize,
-) -> impl Random<Output = Vec<usize>> + Clone {
+) -> Sampler<Vec<usize>> {
     let weights: Vec<u128> = weights.into_iter().map(u128::from).collect();
     let positive = weights.iter().filter(|&&weight| weight > 0).count();
     // Node i has the children 2i and 2i + 1, and holds their sum.

@@ -158,11 +158,8 @@ mod tests {
             let envelope = Envelope::new(law);
             let rejection = from_fn(|coins| envelope.draw(coins));
             assert!(rejection.bounds(18).unwrap().contains(&table));
-            check::sampled_law(rejection,
-                &table,
-                check::Sampling::new(100_000, ratio(1, 1 << 30)),
-            )
-            .unwrap();
+            check::sampled_law(rejection, &table, check::Trials::new(100_000, ratio(1, 1 << 30)))
+                .unwrap();
         }
     }
 }

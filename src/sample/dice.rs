@@ -86,13 +86,15 @@ fn roll_slowly(coins: &mut Coins, sides: u64) -> Result<u64> {
     }
 }
 
-/// [`roll`] for a number of sides that nearly fills the window, where no shortcut helps.
+/// [`roll`] for a number of sides that nearly fills the window.
 #[inline(always)]
 pub(super) fn roll_word(coins: &mut Coins, sides: u64) -> Result<u64> {
-    match coins.trail() {
-        Some(trail) => trail.uniform(sides),
-        None => roll_in(coins, &sides),
-    }
+    let decoded = if sides.is_power_of_two() {
+        None
+    } else {
+        coins.decode_wide(|window| divide(window, sides))
+    };
+    decoded.map_or_else(|| roll_slowly(coins, sides), Ok)
 }
 
 /// A uniform number below `sides`, which is at least 1.

@@ -18,10 +18,13 @@ mod shuffle;
 mod uniform;
 mod weighted;
 
-pub(crate) use self::bernoulli::decide;
+use std::sync::Arc;
+
+use self::bernoulli::decide;
 pub use self::bernoulli::{Bernoulli, bernoulli, bernoulli_f64};
 pub use self::choose::{
-    Reservoir, choose, choose_indices, choose_many, weighted_without_replacement,
+    Choose, ChooseMany, Reservoir, choose, choose_indices, choose_many,
+    weighted_without_replacement,
 };
 pub use self::counts::{Count, binomial, hypergeometric, poisson};
 pub(crate) use self::dice::roll_big;
@@ -29,17 +32,37 @@ pub use self::geometric::geometric;
 pub use self::noise::{bernoulli_exp, discrete_gaussian, discrete_laplace};
 pub use self::shuffle::{Shuffle, shuffle, shuffle_in_place};
 pub use self::uniform::{Integer, Uniform, uniform, unit_f64};
-pub use self::weighted::{Weighted, from_pmf, weighted, weighted_rational};
+pub use self::weighted::{FromPmf, Weighted, from_pmf, weighted, weighted_rational};
 
-use crate::random::from_fn;
 use crate::{Coins, Random, Result};
 
+type Draw<T> = dyn Fn(&mut Coins) -> Result<T> + Send + Sync;
+
+/// The program of [`geometric`], of the noise samplers and of [`weighted_without_replacement`].
+#[derive(Clone)]
+#[must_use]
+pub struct Sampler<T>(Arc<Draw<T>>);
+
+impl<T> Random for Sampler<T> {
+    type Output = T;
+
+    fn run(&self, coins: &mut Coins) -> Result<T> {
+        (self.0)(coins)
+    }
+}
+
+impl<T> std::fmt::Debug for Sampler<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Sampler").finish_non_exhaustive()
+    }
+}
+
 /// The program that runs `draw` on its checked parameters, or fails as the check did.
-fn checked<C: Clone, T>(
+fn checked<C: Send + Sync + 'static, T>(
     parameters: Result<C>,
-    draw: impl Fn(&C, &mut Coins) -> Result<T> + Clone,
-) -> impl Random<Output = T> + Clone {
-    from_fn(move |coins| draw(parameters.as_ref().map_err(Clone::clone)?, coins))
+    draw: impl Fn(&C, &mut Coins) -> Result<T> + Send + Sync + 'static,
+) -> Sampler<T> {
+    Sampler(Arc::new(move |coins| draw(parameters.as_ref().map_err(Clone::clone)?, coins)))
 }
 
 /// Stops the exact engine at a sampler that it could never finish.

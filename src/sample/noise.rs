@@ -5,7 +5,7 @@ use num_rational::BigRational;
 
 use super::dice::roll_weight;
 use super::geometric::alternating_series;
-use super::{checked, only_bounded};
+use super::{Sampler, checked, only_bounded};
 use crate::error::{ensure, error};
 use crate::pmf::{Fraction, Weight, non_negative};
 use crate::random::flip;
@@ -13,7 +13,7 @@ use crate::{Coins, Random, Result};
 
 /// `true` with probability e^−x, for `x` ≥ 0. It takes under 6 coins on average, whatever x is.
 /// Test it with [`bounds`](Random::bounds).
-pub fn bernoulli_exp(x: BigRational) -> impl Random<Output = bool> + Clone {
+pub fn bernoulli_exp(x: BigRational) -> Sampler<bool> {
     checked(non_negative("the exponent of `bernoulli_exp`", &x), |x, coins| {
         if !x.is_zero() {
             only_bounded(coins, "`bernoulli_exp`")?;
@@ -28,7 +28,7 @@ pub fn bernoulli_exp(x: BigRational) -> impl Random<Output = bool> + Clone {
 /// For an integer scale t it takes on average at most 1.6·lg t + 20 coins; for a fraction, t is
 /// the numerator, and a scale below 1 can double the cost. The time is not constant and can
 /// reveal the value. Test it with [`bounds`](Random::bounds).
-pub fn discrete_laplace(scale: BigRational) -> impl Random<Output = i64> + Clone {
+pub fn discrete_laplace(scale: BigRational) -> Sampler<i64> {
     checked(positive("the scale of `discrete_laplace`", &scale), |scale, coins| {
         only_bounded(coins, "`discrete_laplace`")?;
         signed(laplace(coins, scale)?)
@@ -41,7 +41,7 @@ pub fn discrete_laplace(scale: BigRational) -> impl Random<Output = i64> + Clone
 /// It rejects from [`discrete_laplace`] of scale t = ⌊σ⌋ + 1, and takes on average at most
 /// 2.2·lg t + 40 coins. The time is not constant and can reveal the value. Test it with
 /// [`bounds`](Random::bounds).
-pub fn discrete_gaussian(sigma_squared: BigRational) -> impl Random<Output = i64> + Clone {
+pub fn discrete_gaussian(sigma_squared: BigRational) -> Sampler<i64> {
     let parameters = positive("σ² of `discrete_gaussian`", &sigma_squared).map(|variance| {
         let scale = (&variance.numer / &variance.denom).big().sqrt() + 1u8;
         (variance, Fraction::new(scale.into(), Weight::ONE))

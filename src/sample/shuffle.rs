@@ -34,7 +34,7 @@ impl<T: Clone> Random for Shuffle<T> {
 ///
 /// This is Fisher–Yates from the front: of n items, place i is swapped with place i + d, for a
 /// uniform d below n − i. Consecutive radices n − i are multiplied while the product is at most
-/// 2^63, and the d are the digits of one roll below it, most significant first. So it takes
+/// 2^60, and the d are the digits of one roll below it, most significant first. So it takes
 /// lg n! coins, and under 2 more for each batch.
 pub fn shuffle_in_place<T>(items: &mut [T], coins: &mut Coins) -> Result<()> {
     let len = items.len() as u64;

@@ -67,7 +67,7 @@ impl<T: Integer> Uniform<T> {
     /// Fills `values` with independent draws: faster than one by one, and from fewer coins.
     ///
     /// The same coins give other values than [`Random::repeat`] does. With n values in the range,
-    /// each batch is one roll below n^k for the largest k with n^k ≤ 2^63, or for what is left; its
+    /// each batch is one roll below n^k for the largest k with n^k ≤ 2^60 (at least 1), or for what is left; its
     /// digits, most significant first, are the draws. A batch wastes under 2 coins.
     pub fn fill(&self, values: &mut [T], coins: &mut Coins) -> Result<()> {
         let sides = self.sides;
@@ -117,6 +117,10 @@ pub fn unit_f64() -> impl Random<Output = f64> + Copy {
 }
 
 /// A type that [`uniform`] can draw: every primitive integer, and `BigUint`.
+#[diagnostic::on_unimplemented(
+    message = "`uniform` draws integers, and `{Self}` is not one",
+    note = "for a float, use `sample::unit_f64`"
+)]
 pub trait Integer: sealed::Integer {}
 
 mod sealed {

@@ -5,7 +5,6 @@ use std::sync::{Arc, OnceLock};
 
 use num_rational::BigRational;
 
-use super::checked;
 use super::dice::UNDECIDED;
 use crate::error::{ensure, error};
 use crate::pmf::{Fraction, Weight, non_negative};
@@ -41,15 +40,35 @@ pub fn weighted_rational(weights: impl IntoIterator<Item = BigRational>) -> Weig
 }
 
 /// An outcome of `law`, which must have mass 1: [`weighted`] over the outcomes in ascending order.
-pub fn from_pmf<T: Ord + Clone>(law: &Pmf<T>) -> impl Random<Output = T> + Clone + use<T> {
+pub fn from_pmf<T: Ord + Clone>(law: &Pmf<T>) -> FromPmf<T> {
     let (outcomes, weights): (Vec<T>, Vec<Weight>) =
         law.sorted().into_iter().map(|(value, weight)| (value.clone(), weight.clone())).unzip();
-    let table = if weights.iter().sum::<Weight>() == *law.denom() {
-        Ok((Arc::<[T]>::from(outcomes), Weighted::new(weights)))
+    let index = if weights.iter().sum::<Weight>() == *law.denom() {
+        Weighted::new(weights)
     } else {
-        Err(error!(InvalidParameter, "a law of mass {} cannot be sampled; use `given`", law.mass()))
+        Weighted(Err(error!(
+            InvalidParameter,
+            "a law of mass {} cannot be sampled; use `given`",
+            law.mass()
+        )))
     };
-    checked(table, |(outcomes, index), coins| Ok(outcomes[index.run(coins)?].clone()))
+    FromPmf { outcomes: outcomes.into(), index }
+}
+
+/// The program of [`from_pmf`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct FromPmf<T> {
+    outcomes: Arc<[T]>,
+    index: Weighted,
+}
+
+impl<T: Clone> Random for FromPmf<T> {
+    type Output = T;
+
+    fn run(&self, coins: &mut Coins) -> Result<T> {
+        Ok(self.outcomes[self.index.run(coins)?].clone())
+    }
 }
 
 /// The program of [`weighted`]. Its clones share one table.

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use super::{Blasiok, Cvm, Estimate, F2, Fk, Kmv, Method, PrimeF0, PrimeF2, Sketch, Summary, file};
+use super::{
+    Blasiok, Cvm, Estimate, F2, Fk, Kmv, Method, PlanSummary, PrimeF0, PrimeF2, Sketch, file,
+};
 use crate::Result;
 use crate::error::error;
 
@@ -31,8 +33,8 @@ macro_rules! any_sketch {
             }
 
             /// The figures of its plan.
-            pub fn plan(&self) -> &Summary {
-                match self { $(Self::$algorithm(sketch) => sketch.plan(),)+ }
+            pub fn plan(&self) -> &PlanSummary {
+                match self { $(Self::$algorithm(sketch) => &sketch.plan.summary,)+ }
             }
 
             /// See [`Sketch::items`].

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
-use super::codec::{Decoder, Encoder};
+use super::codec::{Decoder, Encoder, malformed};
 use super::plan::{Cost, Recipe};
 use super::{Method, Plan, sealed};
 use crate::error::ensure;
@@ -19,7 +19,7 @@ const MAX_HALVINGS: u32 = 255;
 /// The number of distinct keys, from a sample that holds each with probability 2^−j.
 ///
 /// Each item is put into the sample with that probability, and otherwise taken out. A full sample
-/// is halved, and j goes up. An item takes under 2 coins on average.
+/// is halved, and j goes up. An item takes under 2 coins on average, besides the halvings.
 #[derive(Clone)]
 pub struct Cvm {
     layout: Layout,
@@ -37,7 +37,7 @@ pub struct Layout {
 
 impl Cvm {
     /// The variant that keeps exactly half of a full sample. Its mean is exactly the number of
-    /// distinct keys. The threshold is (12/ε²)·ln(3·max_items/δ); more items are an error.
+    /// distinct keys. The threshold is ⌈12/ε²⌉·ln(3·max_items/δ); more items are an error.
     pub fn plan(max_items: u64, epsilon: BigRational, delta: BigRational) -> Result<Plan<Self>> {
         Plan::new(Method::CvmUnbiased, epsilon, delta, &[max_items])
     }
@@ -101,10 +101,14 @@ impl sealed::Algorithm for Cvm {
     }
 
     fn decode(&mut self, input: &mut Decoder<'_>, items: u64) -> Result<()> {
-        self.halvings = input.unsigned(MAX_HALVINGS)?;
-        input
-            .set(items.min(self.layout.threshold - 1), u64::MAX)
-            .map(|keys| self.sample.extend(keys))
+        let Layout { threshold, max_items, .. } = self.layout;
+        if items > max_items {
+            return Err(malformed("it has more items than its plan allows"));
+        }
+        // The first halving takes a full sample, and each further one at least an item.
+        self.halvings =
+            input.unsigned(items.saturating_sub(threshold - 1).min(MAX_HALVINGS.into()) as u32)?;
+        input.set(items.min(threshold - 1), u64::MAX).map(|keys| self.sample.extend(keys))
     }
 }
 

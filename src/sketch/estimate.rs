@@ -33,6 +33,13 @@ impl Estimate {
     }
 }
 
+/// The value, as a float is printed.
+impl std::fmt::Display for Estimate {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.value().fmt(f)
+    }
+}
+
 fn float(value: &BigRational) -> f64 {
     value.to_f64().unwrap_or(f64::INFINITY)
 }

@@ -193,7 +193,7 @@ impl Sketch<F2> {
             .iter_mut()
             .zip(&other.state.buckets)
             .for_each(|(ours, theirs)| *ours -= theirs);
-        Ok(self.plan.estimate(difference.inner_product(&difference)?))
+        Ok(self.plan.summary.estimate(difference.inner_product(&difference)?))
     }
 
     /// The sum of the products of the two streams' counts: the size of their join. The sketches must

@@ -21,7 +21,7 @@ impl<A: Algorithm> Sketch<A> {
     /// every platform, and do not depend on the order of updates and merges that led to the state.
     pub fn to_bytes(&self) -> Vec<u8> {
         let (mut out, recipe) =
-            (Encoder([&MAGIC[..], &VERSION.to_le_bytes()].concat()), &self.plan.recipe);
+            (Encoder([&MAGIC[..], &VERSION.to_le_bytes()].concat()), &self.plan.summary.recipe);
         out.unsigned(recipe.method as u8);
         for fraction in [&recipe.epsilon, &recipe.delta] {
             out.bytes(&fraction.numer().magnitude().to_bytes_le());
@@ -31,9 +31,9 @@ impl<A: Algorithm> Sketch<A> {
         recipe.parameters.iter().for_each(|&parameter| out.unsigned(parameter));
         out.unsigned(self.items);
         out.fixed(&self.strings.point().into(), 8);
-        self.seeds
-            .iter()
-            .for_each(|seed| out.fixed(seed, self.plan.cost.seed_bits().div_ceil(8) as usize));
+        self.seeds.iter().for_each(|seed| {
+            out.fixed(seed, self.plan.summary.cost.seed_bits().div_ceil(8) as usize)
+        });
         self.state.encode(&mut out);
         let checksum = crc32fast::hash(&out.0);
         out.0.extend(checksum.to_le_bytes());
@@ -68,12 +68,12 @@ impl<A: Algorithm> Sketch<A> {
         let items = input.unsigned(u64::MAX)?;
         let strings = pseudo::strings().select(&BigUint::from_bytes_le(input.take(8)?))?;
 
-        let (cost, width) = (&plan.cost, plan.cost.seed_bits().div_ceil(8));
+        let (cost, width) = (&plan.summary.cost, plan.summary.cost.seed_bits().div_ceil(8));
         if cost.seeds.saturating_mul(width).saturating_add(cost.stored_bytes) > input.0.len() as u64
         {
             return Err(malformed("it is too short for its plan"));
         }
-        plan.check_memory()?;
+        plan.summary.check_memory()?;
         let seeds = (0..cost.seeds).map(|_| input.take(width as usize).map(BigUint::from_bytes_le));
         let mut sketch = Self::new(&plan, strings, seeds.collect::<Result<_>>()?)?;
         sketch.state.decode(&mut input, items)?;

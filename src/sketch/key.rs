@@ -1,5 +1,7 @@
 //! What a sketch can read.
 
+use std::borrow::Cow;
+
 use crate::pseudo::StringKey;
 
 /// An item of a stream: an integer of up to 64 bits, or a string of text or bytes.
@@ -8,6 +10,7 @@ use crate::pseudo::StringKey;
 /// function of [`pseudo::strings`](crate::pseudo::strings), which two strings of up to 8L bytes
 /// share with probability at most (L + 1) / 2^64. Keep to one kind in a stream: the empty string
 /// has the key 0.
+#[diagnostic::on_unimplemented(note = "for a wider or compound item, pass its bytes")]
 pub trait Key: sealed::Key {}
 
 impl<K: sealed::Key + ?Sized> Key for K {}
@@ -38,7 +41,8 @@ macro_rules! keys {
 }
 
 keys!(|number, _strings| *number as i128 as u64; u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
-keys!(|string, strings| strings.key(string); str, String, [u8], Vec<u8>);
+keys!(|string, strings| strings.key(string); [u8], Vec<u8>, Box<[u8]>, Cow<'_, [u8]>);
+keys!(|text, strings| strings.key(text.as_bytes()); str, String, Box<str>, Cow<'_, str>);
 
 impl<const N: usize> sealed::Key for [u8; N] {
     #[inline]

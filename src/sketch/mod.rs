@@ -59,7 +59,7 @@ pub use self::f2::F2;
 pub use self::fk::Fk;
 pub use self::key::Key;
 pub use self::kmv::Kmv;
-pub use self::plan::{Guarantee, Method, Plan, Summary};
+pub use self::plan::{Guarantee, Method, Plan, PlanSummary};
 pub use self::prime_field::{PrimeF0, PrimeF2};
 use crate::error::{ensure, error};
 use crate::pseudo::StringKey;
@@ -99,7 +99,7 @@ mod sealed {
         fn value(&self, items: u64) -> Result<BigRational>;
         /// Equal states must give equal bytes.
         fn encode(&self, out: &mut Encoder);
-        /// Reads into an empty state, and refuses one that `items` items cannot have left.
+        /// Reads into an empty state, and refuses one that is out of range for `items` items.
         fn decode(&mut self, input: &mut Decoder<'_>, items: u64) -> Result<()>;
     }
 
@@ -148,7 +148,7 @@ impl<A: Algorithm> Sketch<A> {
 
     /// The estimate, with its interval.
     pub fn estimate(&self) -> Result<Estimate> {
-        Ok(self.plan.estimate(self.state.value(self.items)?))
+        Ok(self.plan.summary.estimate(self.state.value(self.items)?))
     }
 
     fn key(&self, item: impl Key) -> u64 {
@@ -162,7 +162,7 @@ impl<A: Algorithm> Sketch<A> {
     }
 
     fn check_alike(&self, other: &Self) -> Result<()> {
-        let (ours, theirs) = (&self.plan.recipe, &other.plan.recipe);
+        let (ours, theirs) = (&self.plan.summary.recipe, &other.plan.summary.recipe);
         ensure!(
             ours == theirs,
             Incompatible,

@@ -169,14 +169,14 @@ impl Cost {
     }
 }
 
-/// The figures of a plan, whatever its algorithm. A [`Plan`] dereferences to it.
+/// The figures of a plan, whatever its algorithm.
 #[derive(Clone, Debug)]
-pub struct Summary {
+pub struct PlanSummary {
     pub(super) recipe: Recipe,
     pub(super) cost: Cost,
 }
 
-impl Summary {
+impl PlanSummary {
     /// The algorithm and its sizing.
     pub fn method(&self) -> Method {
         self.recipe.method
@@ -244,7 +244,7 @@ impl Summary {
 #[derive(Clone)]
 #[must_use]
 pub struct Plan<A: Algorithm> {
-    summary: Summary,
+    pub(super) summary: PlanSummary,
     pub(super) layout: A::Layout,
 }
 
@@ -267,32 +267,47 @@ impl<A: Algorithm> Plan<A> {
         let (epsilon, delta) = (checked("ε (epsilon)", &epsilon)?, checked("δ (delta)", &delta)?);
         let recipe = Recipe { method, epsilon, delta, parameters: parameters.to_vec() };
         let (layout, cost) = A::lay_out(&recipe)?;
-        Ok(Self { summary: Summary { recipe, cost }, layout })
+        Ok(Self { summary: PlanSummary { recipe, cost }, layout })
     }
 }
 
-impl<A: Algorithm> std::ops::Deref for Plan<A> {
-    type Target = Summary;
+/// Gives a plan the figures of its summary.
+macro_rules! figures {
+    ($($figure:ident -> $type:ty,)+) => {
+        impl<A: Algorithm> Plan<A> {$(
+            #[doc = concat!("See [`PlanSummary::", stringify!($figure), "`].")]
+            pub fn $figure(&self) -> $type {
+                self.summary.$figure()
+            }
+        )+}
+    };
+}
 
-    fn deref(&self) -> &Summary {
-        &self.summary
-    }
+figures! {
+    method -> Method,
+    epsilon -> &BigRational,
+    delta -> &BigRational,
+    guarantee -> Guarantee,
+    coins -> u64,
+    rows -> u64,
+    counters -> u64,
+    memory -> u64,
 }
 
 impl<A: Algorithm> Random for Plan<A> {
     type Output = Sketch<A>;
 
     fn run(&self, coins: &mut Coins) -> Result<Sketch<A>> {
-        self.check_memory()?;
+        let Cost { seeds, seed_size, .. } = &self.summary.cost;
+        self.summary.check_memory()?;
         let strings = pseudo::strings().sample().run(coins)?;
-        let seeds =
-            uniform(..self.cost.seed_size.clone()).repeat(self.cost.seeds as usize).run(coins)?;
+        let seeds = uniform(..seed_size.clone()).repeat(*seeds as usize).run(coins)?;
         Sketch::new(self, strings, seeds)
     }
 }
 
 impl<A: Algorithm> fmt::Debug for Plan<A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Plan({})", self.recipe)
+        write!(f, "Plan({})", self.summary.recipe)
     }
 }

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use coinstream::{BigRational, BigUint};
 
@@ -136,7 +137,7 @@ pub struct Stream {
 #[derive(Args)]
 pub struct Results {
     /// Save the sketch, for `merge`
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = output_file())]
     pub save: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
@@ -192,7 +193,7 @@ pub struct CoinSource {
     #[arg(long, value_enum, group = "source")]
     pub entropy: Option<Entropy>,
     /// Write the coins that were used to a tape
-    #[arg(long, value_name = "TAPE")]
+    #[arg(long, value_name = "TAPE", value_parser = output_file())]
     pub record: Option<PathBuf>,
 }
 
@@ -223,4 +224,10 @@ pub struct Irreducible {
     pub json: bool,
     #[command(flatten, next_help_heading = "Coins")]
     pub coins: CoinSource,
+}
+
+/// Standard output has the result, so `-` cannot stand for it.
+fn output_file() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new()
+        .try_map(|path| if path == *"-" || path.is_dir() { Err("name a file") } else { Ok(path) })
 }

@@ -38,10 +38,6 @@ impl CoinSource {
         for (flag, output) in [("--save", save), ("--record", self.record.as_deref())] {
             let Some(output) = output else { continue };
             let name = output.display();
-            ensure!(
-                output != "-" && !output.is_dir(),
-                "{flag} needs the name of a file, not {name}"
-            );
             let absolute = std::path::absolute(output)?;
             let folder = absolute
                 .parent()

@@ -51,7 +51,11 @@ fn search(field: &Field, arguments: &Irreducible) -> Result<String> {
         let search = Irreducibles::new(field, arguments.degree.unwrap_or(0))?
             .on_try(move || observer.advance(1));
         (
-            if arguments.smallest { search.smallest() } else { search.random().run(&mut coins)? },
+            if arguments.smallest {
+                search.smallest()?
+            } else {
+                search.random().run(&mut coins)?
+            },
             progress.position(),
         )
     };

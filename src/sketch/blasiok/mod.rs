@@ -50,7 +50,7 @@ impl Blasiok {
     ///
     /// They ask for over 2^26 bins a row, so the table is sparse: it is larger than the set itself,
     /// and more than 2^24 cells are an error. An item takes thousands of field products. This is a
-    /// faithful reference, not a way to save memory.
+    /// faithful reference, not a way to save memory.  The time to draw or load one grows with ln(1/δ).
     pub fn proved_plan(epsilon: BigRational, delta: BigRational) -> Result<Plan<Self>> {
         Plan::new(Method::BlasiokProved, epsilon, delta, &[])
     }
@@ -151,7 +151,7 @@ impl sealed::Algorithm for Blasiok {
     }
 
     fn start((copies, shape): &Self::Layout, seeds: &[BigUint]) -> Result<Self> {
-        let copy = |rows: Result<crate::pseudo::Path<RowObject>>| {
+        let copy = |rows: Result<crate::pseudo::WalkPath<RowObject>>| {
             let rows = rows?
                 .iter()
                 .map(|row| row.map(|(level, (name, bin))| Row { level, name, bin }))
@@ -183,8 +183,8 @@ impl sealed::Algorithm for Blasiok {
         self.copies.iter().for_each(|(_, table)| table.encode(out));
     }
 
-    fn decode(&mut self, input: &mut Decoder<'_>, _: u64) -> Result<()> {
-        self.copies.iter_mut().try_for_each(|(_, table)| table.decode(input))
+    fn decode(&mut self, input: &mut Decoder<'_>, items: u64) -> Result<()> {
+        self.copies.iter_mut().try_for_each(|(_, table)| table.decode(input, items))
     }
 }
 
@@ -203,7 +203,10 @@ impl sealed::Mergeable for Blasiok {
     }
 
     fn merge(&mut self, other: &Self) -> Result<()> {
-        self.check_room(other.copies.iter().map(|(_, table)| table.sparse_cells()).sum())?;
+        let pairs = self.copies.iter().zip(&other.copies);
+        self.check_room(
+            pairs.map(|((_, ours), (_, theirs))| ours.sparse_cells_gained(theirs)).sum(),
+        )?;
         self.copies
             .iter_mut()
             .zip(&other.copies)
@@ -290,7 +293,7 @@ mod tests {
                 assert_eq!(bytes(&left), bytes(&whole));
             }
             let mut loaded = tight(sparse);
-            loaded.decode(&mut Decoder(&bytes(&whole)), 0).unwrap();
+            loaded.decode(&mut Decoder(&bytes(&whole)), 20_000).unwrap();
             assert_eq!((bytes(&loaded), loaded.value(0)), (bytes(&whole), whole.value(0)));
         }
     }

@@ -62,6 +62,15 @@ impl Table {
         }
     }
 
+    /// How many more a merge with `other` would make them, at most.
+    pub fn sparse_cells_gained(&self, other: &Self) -> u64 {
+        let (Heights::Sparse(ours), Heights::Sparse(theirs)) = (&self.heights, &other.heights)
+        else {
+            return 0;
+        };
+        theirs.keys().filter(|cell| !ours.contains_key(cell)).count() as u64
+    }
+
     fn cells(&self) -> u128 {
         u128::from(self.shape.rows) << self.shape.bin_bits
     }
@@ -180,8 +189,11 @@ impl Table {
         }
     }
 
-    pub fn decode(&mut self, input: &mut Decoder<'_>) -> Result<()> {
-        self.cutoff = input.unsigned(MAX_LEVEL)?;
+    pub fn decode(&mut self, input: &mut Decoder<'_>, items: u64) -> Result<()> {
+        // An item fills one cell in each row, and only an overspent table gets a cutoff.
+        let could_overspend = u128::from(items) * cost(MAX_LEVEL as u8 + 1)
+            > u128::from(self.shape.budget) << self.shape.bin_bits;
+        self.cutoff = input.unsigned(if could_overspend { MAX_LEVEL } else { 0 })?;
         let highest = (MAX_LEVEL - self.cutoff) as u8 + 1;
         if self.shape.sparse {
             for cell in input.set(u64::MAX, self.cells() - 1)? {
@@ -203,6 +215,12 @@ impl Table {
                 return Err(malformed("there is data after its table"));
             }
         }
-        if self.is_over_budget() { Err(malformed("its table is over its budget")) } else { Ok(()) }
+        let too_full = self.is_over_budget()
+            || self.levels().count() as u128 > u128::from(items) * u128::from(self.shape.rows);
+        if too_full {
+            Err(malformed("its table is fuller than its budget or its items allow"))
+        } else {
+            Ok(())
+        }
     }
 }

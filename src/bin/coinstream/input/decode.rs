@@ -35,17 +35,23 @@ impl std::str::FromStr for Encoding {
 
 const GZIP: &[u8] = b"\x1f\x8b";
 
-/// Formats that would otherwise be counted as if they were text.
-const UNREADABLE: [(&[u8], &str); 8] = [
-    (GZIP, "compressed twice"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
-    (b"\xfd7zXZ\0", "compressed with xz"),
-    (b"BZh91AY&SY", "compressed with bzip2"),
-    (b"PK\x03\x04", "a zip archive or a spreadsheet"),
-    (b"PAR1\x15", "a Parquet file"),
-    (b"\xff\xfe\0\0", "UTF-32"),
-    (b"\0\0\xfe\xff", "UTF-32"),
-];
+/// The name of a format that would otherwise be counted as if it were text.
+fn unreadable(head: &[u8]) -> Option<&'static str> {
+    let has = |offset: usize, magic: &[u8]| {
+        head.get(offset..).is_some_and(|rest| rest.starts_with(magic))
+    };
+    let formats = [
+        (has(0, GZIP), "compressed twice"),
+        (has(0, b"\x28\xb5\x2f\xfd"), "compressed with zstd"),
+        (has(0, b"\xfd7zXZ\0"), "compressed with xz"),
+        (has(0, b"BZh") && has(4, b"1AY&SY"), "compressed with bzip2"),
+        (has(0, b"PK\x03\x04"), "a zip archive or a spreadsheet"),
+        (has(256, b"\0ustar"), "a tar archive"),
+        (has(0, b"PAR1\x15"), "a Parquet file"),
+        (has(0, b"\xff\xfe\0\0") || has(0, b"\0\0\xfe\xff"), "UTF-32"),
+    ];
+    formats.into_iter().find_map(|(matches, name)| matches.then_some(name))
+}
 
 pub(super) fn text(file: Text, encoding: Encoding) -> Result<Text> {
     let named = match encoding {
@@ -57,7 +63,7 @@ pub(super) fn text(file: Text, encoding: Encoding) -> Result<Text> {
     if head.bytes.starts_with(GZIP) || head.bytes == GZIP[..1] {
         (head, text) = peek(Box::new(Gzip(MultiGzDecoder::new(text))))?;
     }
-    if let Some((_, format)) = UNREADABLE.iter().find(|(magic, _)| head.bytes.starts_with(magic)) {
+    if let Some(format) = unreadable(&head.bytes) {
         bail!("it is {format}; convert it to text first, or count its bytes with --encoding raw");
     }
     let (encoding, mark) = match (

@@ -38,8 +38,8 @@ pub(super) struct Layout {
     pub column: usize,
     /// The header's width, if a wider row means that the delimiter was misjudged.
     pub width: Option<usize>,
-/// Whether a space follows every delimiter, as in `1, ann, 9`. It is then no part of a cell.
-pub spaced: bool,
+    /// Whether a space follows every delimiter, as in `1, ann, 9`. It is then no part of a cell.
+    pub spaced: bool,
 }
 
 /// The first rows under one delimiter.
@@ -72,9 +72,14 @@ impl Layout {
         let width = header
             .filter(|_| options.delimiter.is_none())
             .map(|header| sample.rows[header].width());
-        let mut later_cells = sample.rows[header.unwrap_or(0)..].iter().flat_map(|row| row.cells().skip(1));
-        let spaced = options.delimiter.is_none() && column > 0 && later_cells.all(|cell| cell.is_empty() || cell.starts_with(b" "));
-        Ok(Self { spaced, delimiter: sample.delimiter,
+        let mut later_cells =
+            sample.rows[header.unwrap_or(0)..].iter().flat_map(|row| row.cells().skip(1));
+        let spaced = options.delimiter.is_none()
+            && column > 0
+            && later_cells.all(|cell| cell.is_empty() || cell.starts_with(b" "));
+        Ok(Self {
+            spaced,
+            delimiter: sample.delimiter,
             skipped: header.map_or(0, |header| header + 1),
             column,
             width,
@@ -90,7 +95,12 @@ fn by_shape(samples: &[Sample]) -> Result<Option<&Sample>> {
     let is_even = |sample: &&Sample| {
         sample.rows.iter().skip_while(|row| row.width() == 1).map(Row::width).all_equal()
     };
-    only(divided.max_set_by_key(is_even))
+    // Tabs are rare inside cells, so one in every row is never passed over in silence.
+    let all_tabs = |sample: &&Sample| {
+        sample.delimiter == Some(b'\t') && sample.rows.iter().all(|row| row.width() > 1)
+    };
+    let best = divided.clone().max_set_by_key(is_even).into_iter();
+    only(best.chain(divided.filter(all_tabs)).unique_by(|sample| sample.delimiter).collect())
 }
 
 /// The delimiter under which the widest header has the name, and that header's row.
@@ -115,6 +125,11 @@ fn by_name<'a>(
             "no column is named {name:?}; the header seems to be {names}. See --field, --delimiter and --encoding"
         );
     };
+    ensure!(
+        sample.delimiter.is_some() || by_shape(samples).is_ok_and(|divided| divided.is_none()),
+        "line {} is all of {name:?}, but the rows below have several columns; if it is their header, say so with a --delimiter that they lack",
+        sample.rows[header].line
+    );
     let cells = sample.rows[header].filled().count();
     let title_like = |row: &Row| {
         row.filled().count() < cells
@@ -162,9 +177,19 @@ impl Sample {
         Self { delimiter, rows }
     }
 
-    /// How many rows at the top have a single cell, above rows that have more.
+    /// How many rows at the top have only a first cell, above at least as many that are all divided.
     fn titles(&self) -> usize {
-        self.rows.iter().position(|row| row.filled().count() > 1).unwrap_or(0)
+        let has_later_cell =
+            |row: &Row| row.cells().skip(1).any(|cell| !cell.trim_ascii().is_empty());
+        let (titles, table) =
+            self.rows.split_at(self.rows.iter().position(has_later_cell).unwrap_or(0));
+        if table.len() >= titles.len()
+            && table.iter().take(2 * titles.len()).all(|row| row.width() > 1)
+        {
+            titles.len()
+        } else {
+            0
+        }
     }
 
     fn unnamed_header(&self, has_header: bool) -> Result<Option<usize>> {

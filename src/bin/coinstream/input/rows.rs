@@ -41,6 +41,8 @@ pub(super) struct Rows<R> {
     /// With an LF after it, so that only an open quote lets a row run into the end.
     text: std::io::Chain<R, &'static [u8]>,
     parser: csv_core::Reader,
+    /// The last row as it stood in the text.
+    raw: Vec<u8>,
     limit: u64,
     /// The line that the parser has reached.
     line: u64,
@@ -52,13 +54,14 @@ impl<R: BufRead> Rows<R> {
         const UNIT_SEPARATOR: u8 = 0x1f;
         let parser =
             csv_core::ReaderBuilder::new().delimiter(delimiter.unwrap_or(UNIT_SEPARATOR)).build();
-        Self { text: text.chain(b"\n".as_slice()), parser, limit, line }
+        Self { text: text.chain(b"\n".as_slice()), parser, raw: Vec::new(), limit, line }
     }
 
     /// Reads the next row that is not blank, unless there is none.
     pub fn next(&mut self, row: &mut Row) -> Result<bool> {
         while self.read(row)? {
-            if row.filled().next().is_some() {
+            // This is how a table of one column writes an empty cell.
+            if row.filled().next().is_some() || self.raw.trim_ascii() == b"\"\"" {
                 return Ok(true);
             }
         }
@@ -66,24 +69,29 @@ impl<R: BufRead> Rows<R> {
     }
 
     fn read(&mut self, row: &mut Row) -> Result<bool> {
-        let (mut len, mut quotes) = (0, 0);
-        row.width = 0;
+        let (mut len, is_ending) = (0, |byte: &u8| b"\r\n".contains(byte));
+        (row.width, row.line) = (0, self.line);
+        self.raw.clear();
         loop {
             let input = self.text.fill_buf()?;
             let (status, read, written, ended) =
                 self.parser.read_record(input, &mut row.bytes[len..], &mut row.ends[row.width..]);
-            let count = |bytes: &[u8], wanted: u8| {
-                bytes.iter().filter(|&&byte| byte == wanted).count() as u64
+            // The parser passes over empty lines before a row.
+            let skipped = if self.raw.is_empty() {
+                input[..read].iter().take_while(|byte| is_ending(byte)).count()
+            } else {
+                0
             };
-            let (at_end, raw) = (input.is_empty(), &input[..read]);
-            let ends_line = u64::from(raw.last() == Some(&b'\n'));
-            (self.line, quotes) = (self.line + count(raw, b'\n'), quotes + count(raw, b'"'));
-            (len, row.width) = (len + written, row.width + ended);
+            let lines = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte == b'\n').count() as u64;
+            (row.line, self.line) =
+                (row.line + lines(&input[..skipped]), self.line + lines(&input[..read]));
+            self.raw.extend_from_slice(&input[skipped..read]);
+            let at_end = input.is_empty();
             self.text.consume(read);
+            (len, row.width) = (len + written, row.width + ended);
 
-            let line = || self.line - count(&row.bytes[..len], b'\n');
-            if (len + row.width) as u64 > self.limit + 1 {
-                return Err(too_long(&format!("the row on line {}", line()), self.limit));
+            if self.raw.len().saturating_sub(1) as u64 > self.limit {
+                return Err(too_long(&format!("the row on line {}", row.line), self.limit));
             }
             match status {
                 ReadRecordResult::InputEmpty => {}
@@ -92,11 +100,11 @@ impl<R: BufRead> Rows<R> {
                 ReadRecordResult::End => return Ok(false),
                 ReadRecordResult::Record => {
                     // The parser forgives a stray quote, and lets it swallow the rows that follow.
-                    let spans_lines = quotes > 0 && line() < self.line;
-                    row.line = if spans_lines { line() } else { self.line } - ends_line;
+                    let spans_lines = self.line > row.line + u64::from(self.raw.ends_with(b"\n"));
+                    let is_sound = !at_end && (!spans_lines || is_well_quoted(&self.raw, row));
                     ensure!(
-                        !(at_end || spans_lines && quotes % 2 == 1),
-                        "a quote on line {} is never closed",
+                        is_sound,
+                        "a quote on line {} is never closed, or closed in the middle of a cell",
                         row.line
                     );
                     return Ok(true);
@@ -104,4 +112,15 @@ impl<R: BufRead> Rows<R> {
             }
         }
     }
+}
+
+/// Whether `raw` is exactly the row's cells, each as it is or in quotes, with a byte after each.
+fn is_well_quoted(raw: &[u8], row: &Row) -> bool {
+    let mut raw = raw.iter().peekable();
+    row.cells().all(|cell| {
+        let quoted = raw.next_if_eq(&&b'"').is_some();
+        let mut reads = |byte: &u8| raw.next() == Some(byte);
+        let same = cell.iter().all(|byte| reads(byte) && (!quoted || *byte != b'"' || reads(byte)));
+        same && (!quoted || reads(&b'"')) && raw.next().is_some()
+    })
 }

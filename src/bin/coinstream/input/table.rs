@@ -64,7 +64,14 @@ impl Table {
                 row.width()
             );
         }
-        let cell = row.cell(*column).with_context(|| format!("line {} has no column {}, only {}; see --field and --delimiter", row.line, column + 1, row.width()))?;
+        let cell = row.cell(*column).with_context(|| {
+            format!(
+                "line {} has no column {}, only {}; see --field and --delimiter",
+                row.line,
+                column + 1,
+                row.width()
+            )
+        })?;
         if !spaced {
             return Ok(cell);
         }
