@@ -127,6 +127,17 @@ fn updates(bench: &mut Bench, keys: &[u64], distinct: f64, top_count: f64) {
         let ours = Side::ours(|| one_by_one(&f2, 1, keys).count(0) as f64, near(top_count));
         [ours, Side::new(&peer, || count_min(keys).estimate(0u64) as f64, near(top_count))]
     });
+    bench.compare("the same, with our keys in bulk", None, LINES, || {
+        let in_bulk = || {
+            let mut sketch = f2.run(&mut Coins::seeded(1)).unwrap();
+            sketch.update_all(keys).unwrap();
+            sketch.count(0) as f64
+        };
+        [
+            Side::ours(in_bulk, near(top_count)),
+            Side::new(&peer, || count_min(keys).estimate(0u64) as f64, near(top_count)),
+        ]
+    });
     bench.compare("`kmv` update, against HLL with lg k = 12", 1.0, LINES, || {
         let ours =
             Side::ours(|| one_by_one(&kmv, 1, keys).estimate().unwrap().value(), near(distinct));
@@ -138,7 +149,7 @@ fn updates(bench: &mut Bench, keys: &[u64], distinct: f64, top_count: f64) {
         (errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64).sqrt()
     };
     let trial = |trial: u64| {
-        let keys = (trial << 32..).take(200_000).collect_vec();
+        let keys = uniform(..).many(200_000).run(&mut Coins::seeded(1000 + trial)).unwrap();
         [one_by_one(&kmv, trial, &keys).estimate().unwrap().value(), hll(&keys).estimate()]
             .map(|value| value / 2000.0 - 100.0)
             .into()
@@ -151,7 +162,7 @@ fn updates(bench: &mut Bench, keys: &[u64], distinct: f64, top_count: f64) {
         });
     let (our_errors, their_errors): (Vec<f64>, Vec<f64>) = count_errors.unzip();
     bench.note(format!(
-        "Saved, `kmv` has {} bytes and HLL {}. On 100 sets of 200 000 consecutive keys their root-mean-square \
+        "Saved, `kmv` has {} bytes and HLL {}. On 100 sets of 200 000 random keys their root-mean-square \
          errors are {:.2}% and {:.2}%. F2 has {} bytes and Count-Min {}; on the counts of 10 000 keys of the \
          stream, those errors are {:.0} and {:.0}.",
         one_by_one(&kmv, 1, keys).to_bytes().len(),

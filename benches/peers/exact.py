@@ -12,11 +12,11 @@ import stormpy
 from dyce import H
 
 
-def table(law: H) -> str:
+def table(law: H[int]) -> str:
     return " ".join(f"{value}:{Fraction(count, law.total)}" for value, count in sorted(law.items()))
 
 
-def walk_maximum() -> H:
+def walk_maximum() -> H[int]:
     """The state is `height * WIDTH + distance below the highest point`."""
     width = 1024
 
@@ -83,7 +83,7 @@ def serve(name: str, answer: str, run: Callable[[], object]) -> None:
 
 
 def main(workload: str) -> None:
-    laws: dict[str, Callable[[], H]] = {"dice": lambda: 100 @ H(6), "walk": walk_maximum}
+    laws: dict[str, Callable[[], H[int]]] = {"dice": lambda: 100 @ H(6), "walk": walk_maximum}
     if workload in laws:
         serve("dyce", table(laws[workload]()), laws[workload])
         return

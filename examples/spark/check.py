@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from pyspark import RDD, SparkContext, TaskContext
+from pyspark import RDD, SparkConf, SparkContext, TaskContext
 
 import sketch
 
@@ -41,7 +41,8 @@ def main(command: str, folder: Path) -> None:
         return sketch.Job(command, arguments, tape.read_bytes())
 
     # Two threads, and up to two attempts at a task.
-    with SparkContext("local[2,2]", "coinstream check") as spark:
+    quiet = SparkConf().set("spark.ui.enabled", "false").set("spark.ui.showConsoleProgress", "false")
+    with SparkContext("local[2,2]", "coinstream check", conf=quiet) as spark:
         spark.setLogLevel("OFF")
         spark.addPyFile(sketch.__file__)
         for arguments in (["f2", "--by", "word"], ["distinct"], ["distinct", "--method", "blasiok"]):

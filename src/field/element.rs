@@ -12,13 +12,14 @@ use crate::digits::{digits, from_digits, from_words};
 /// Σ c_r · x^r over GF(p) has the number Σ c_r · p^r.
 ///
 /// It does not remember its field. In another field, arithmetic on it has no meaning.
-#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-// Not an enum: reading the words then takes no branch.
+// Not an enum, and in this order: the words are then one load, with no branch.
+#[derive(Clone, PartialEq, Eq, Hash)]
+#[repr(C)]
 pub struct Element {
+    low: u64,
+    high: u64,
     /// The number if it is at least 2^128. The words are then 0.
     large: Option<Box<BigUint>>,
-    high: u64,
-    low: u64,
 }
 
 impl Element {
@@ -109,6 +110,19 @@ impl Element {
             Self::new(from_digits(coefficients.iter().map(|&digit| digit.into()), &prime.p.into()))
         };
         coefficients.iter().rev().try_fold(0, append).map_or_else(long, Self::small)
+    }
+}
+
+/// By number.
+impl Ord for Element {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        (&self.large, self.double()).cmp(&(&other.large, other.double()))
+    }
+}
+
+impl PartialOrd for Element {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
     }
 }
 

@@ -66,9 +66,8 @@ impl SmallBias {
     fn stride(&self, (kernel, modulus): (Kernel, WordModulus), x: u64) -> Stride {
         let width = self.width as usize;
         // Row i of the first square gives flip i, and row k of the second gives bit k of the next y.
-        let [mut flips, mut next] = [[1; 64], [0; 64]];
-        with_kernel!(kernel, |k| {
-            let mut power = x;
+        let [mut flips, mut next] = with_kernel!(kernel, |k| {
+            let (mut flips, mut next, mut power) = ([1; 64], [0; 64], x);
             for known in [1, 2, 4, 8, 16, 32] {
                 for row in 0..known {
                     flips[known + row] = modulus.mul(k, flips[row], power);
@@ -78,6 +77,7 @@ impl SmallBias {
             for (bit, row) in next[..width].iter_mut().enumerate() {
                 *row = modulus.mul(k, power, 1 << bit);
             }
+            [flips, next]
         });
         [&mut flips, &mut next].into_iter().for_each(|rows| transpose(rows, width));
         (0..width).rev().map(|bit| [flips[bit], next[bit] << (64 - width)]).collect()

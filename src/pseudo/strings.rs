@@ -59,8 +59,10 @@ pub struct StringKey {
 impl StringKey {
     pub(super) fn new(point: u64, kernel: Kernel) -> Self {
         let mut powers = [point; _];
-        with_kernel!(kernel, |k| (1..powers.len())
-            .for_each(|index| powers[index] = FIELD.mul(k, powers[index - 1], point)));
+        for index in 1..powers.len() {
+            let last = powers[index - 1];
+            powers[index] = with_kernel!(kernel, |k| FIELD.mul(k, last, point));
+        }
         Self { kernel, powers }
     }
 
@@ -207,8 +209,8 @@ impl std::hash::Hasher for StringHasher {
             (self.len, bytes) = (self.len + part.len() as u64, rest);
             if self.filled() == 0 {
                 let strings = &self.state.strings;
-                self.sum =
-                    with_kernel!(strings.kernel, |k| strings.absorb(k, self.sum, &[self.pending]));
+                let (sum, block) = (self.sum, &[self.pending]);
+                self.sum = with_kernel!(strings.kernel, |k| strings.absorb(k, sum, block));
             }
         }
     }

@@ -51,8 +51,7 @@ impl F2 {
     /// Adds `weight` at each key, a group of rows at a time, so that its table stays in cache.
     #[inline(always)]
     fn add(&mut self, keys: &[u64], cubes: &[u64], weight: i64) {
-        let bits = self.table.bucket_bits;
-        let signed = [i128::from(weight), -i128::from(weight)];
+        let (bits, signed) = (self.table.bucket_bits, [i128::from(weight), -i128::from(weight)]);
         let mut rest = self.buckets.as_mut_slice();
         for group in &self.table.groups {
             let buckets;

@@ -79,7 +79,7 @@ impl SignTable {
     #[inline]
     pub fn cube(&self, key: u64) -> u64 {
         let (kernel, modulus) = &self.field;
-        with_kernel!(*kernel, |k| modulus.mul(k, modulus.mul(k, key, key), key))
+        with_kernel!(*kernel, |k| modulus.cube(k, key))
     }
 
     pub fn cubes(&self, keys: &[u64]) -> Vec<u64> {

@@ -89,11 +89,13 @@ impl Kernel {
 macro_rules! with_kernel {
     ($kernel:expr, |$k:ident| $body:expr) => {
         match $kernel {
-            $crate::field::arch::Kernel::Portable => $crate::field::arch::Portable.run(|$k| $body),
+            $crate::field::arch::Kernel::Portable => {
+                $crate::field::arch::Portable.run(move |$k| $body)
+            }
             #[cfg(target_arch = "x86_64")]
             $crate::field::arch::Kernel::X86(token, _) => token.run(
                 #[inline(always)]
-                |$k| $body,
+                move |$k| $body,
             ),
         }
     };

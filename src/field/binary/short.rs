@@ -54,6 +54,12 @@ impl WordModulus {
         k.low(self.reduce(k, k.mul::<LOW, LOW>(k.word(a << self.shift), k.word(b)))) >> self.shift
     }
 
+    #[inline(always)]
+    pub fn cube<K: Clmul>(&self, k: K, a: u64) -> u64 {
+        let square = self.reduce(k, k.mul::<LOW, LOW>(k.word(a << self.shift), k.word(a)));
+        k.low(self.reduce(k, k.mul::<LOW, LOW>(square, k.word(a)))) >> self.shift
+    }
+
     /// Replaces each point by the value there of the polynomial with these coefficients, lowest first.
     pub fn evaluate(&self, kernel: Kernel, coefficients: &[u64], points: &mut [u64]) {
         let rest =

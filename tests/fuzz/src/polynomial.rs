@@ -5,8 +5,9 @@ use std::sync::LazyLock;
 
 use coinstream::field::{Field, Polynomial};
 
-static FIELDS: LazyLock<[Field; 3]> =
-    LazyLock::new(|| [Field::prime(2u8), Field::prime(u64::MAX - 58), Field::new(3u8, 4)].map(Result::unwrap));
+static FIELDS: LazyLock<[Field; 3]> = LazyLock::new(|| {
+    [Field::prime(2u8), Field::prime(u64::MAX - 58), Field::new(3u8, 4)].map(Result::unwrap)
+});
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     for field in &*FIELDS {

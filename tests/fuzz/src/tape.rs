@@ -4,7 +4,8 @@
 use coinstream::prelude::*;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let salvaged = [data.to_vec(), framed(data)].map(|file| Tape::salvage(file.as_slice()).map(|(tape, _)| tape));
+    let salvaged = [data.to_vec(), framed(data)]
+        .map(|file| Tape::salvage(file.as_slice()).map(|(tape, _)| tape));
     for tape in salvaged.into_iter().chain([String::from_utf8_lossy(data).parse()]).flatten() {
         assert_eq!(tape.to_string().parse().as_ref(), Ok(&tape));
         assert_eq!(Tape::read_from(tape.to_bytes().as_slice()).as_ref(), Ok(&tape));
