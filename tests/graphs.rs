@@ -224,7 +224,7 @@ fn lanczos(graph: &impl Graph) -> f64 {
     let mut next =
         coinstream::sample::unit_f64().repeat(lists.len()).run(&mut Coins::seeded(0)).unwrap();
     let (mut current, mut tridiagonal) = (vec![0.0; lists.len()], vec![]);
-    for _ in 0..150.min(lists.len() / 4) {
+    for _ in 0..150 {
         let mean = next.iter().sum::<f64>() / lists.len() as f64;
         next.iter_mut().for_each(|value| *value -= mean);
         let beta = dot(&next, &next).sqrt();
@@ -257,25 +257,27 @@ fn lanczos(graph: &impl Graph) -> f64 {
 
 #[test]
 fn the_published_eigenvalues_of_large_graphs() -> Result<()> {
-    for (side, lambda) in [
-        (16u8, 0.75679),
-        (23, 0.77722),
-        (31, 0.78733),
-        (40, 0.79454),
-        (64, 0.80673),
-        (100, 0.81556),
-        (200, 0.82577),
-    ] {
+    let from_13 = [
+        0.75159, 0.75204, 0.75665, 0.75679, 0.76481, 0.76540, 0.76877, 0.76807, 0.77283, 0.77365,
+        0.77722, 0.77660, 0.78047, 0.78157, 0.78270, 0.78245, 0.78514, 0.78547, 0.78733, 0.78725,
+        0.78962, 0.79061, 0.79157, 0.79119, 0.79327, 0.79336, 0.79477, 0.79454,
+    ];
+    for (side, lambda) in
+        (13u8..).zip(from_13).chain([(64, 0.80673), (100, 0.81556), (200, 0.82577)])
+    {
         assert!((lanczos(&Margulis::new(side)?) - lambda).abs() < 1e-5, "{side}");
     }
     for (vertices, lambda) in [
+        (256, 0.87839),
         (512, 0.88792),
         (1000, 0.89353),
         (1024, 0.89363),
         (2048, 0.89898),
+        (4096, 0.90336),
         (8192, 0.90706),
         (10000, 0.90778),
         (32768, 0.91225),
+        (65536, 0.91434),
     ] {
         assert!((lanczos(&base(vertices)) - lambda).abs() < 1e-5, "{vertices}");
     }
@@ -402,17 +404,18 @@ mod spectra {
         for (side, expected) in (1u8..).zip(margulis) {
             assert!((lambda(&Margulis::new(side).unwrap()) - expected).abs() < 1e-5, "{side}");
         }
-        let contracted = [
-            (2, 0.5),
-            (3, 0.75),
-            (5, 0.6875),
-            (10, 0.76043),
-            (17, 0.78735),
-            (49, 0.86107),
-            (60, 0.84843),
-            (128, 0.86579),
+        let from_2 = [
+            0.50000, 0.75000, 0.75000, 0.68750, 0.73445, 0.76441, 0.77809, 0.78785, 0.76043,
+            0.77320, 0.77901, 0.78515, 0.80178, 0.80178, 0.80178, 0.78735, 0.79783, 0.79946,
+            0.80522, 0.81238, 0.81239, 0.82316, 0.82372, 0.83284, 0.81705, 0.81774, 0.82161,
+            0.82192, 0.82561, 0.83156, 0.83157, 0.84126, 0.84494, 0.84654, 0.84654, 0.82850,
+            0.82858, 0.82868, 0.83201, 0.83560, 0.84316, 0.84646, 0.84741, 0.84736, 0.84935,
+            0.85246, 0.85799, 0.86107, 0.83846, 0.83944, 0.83795, 0.83997, 0.84024, 0.84187,
+            0.84409, 0.84699, 0.84781, 0.84719, 0.84843,
         ];
-        for (vertices, expected) in contracted {
+        for (vertices, expected) in
+            (2..).zip(from_2).chain([(64, 0.85144), (100, 0.86835), (128, 0.86579)])
+        {
             assert!((lambda(&base(vertices)) - expected).abs() < 1e-5, "{vertices}");
         }
         for graph in small_graphs() {

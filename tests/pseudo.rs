@@ -157,7 +157,7 @@ fn a_family_of_families_is_independent_at_both_levels() -> Result<()> {
 #[test]
 fn a_product_has_the_product_law_and_a_walk_the_law_of_its_range() -> Result<()> {
     let (levels, letters) = (geometric(2)?, list(vec!['a', 'b', 'a'])?);
-    let pairs = levels.clone().product(letters.clone());
+    let pairs = levels.product(letters.clone());
     assert_eq!(
         pairs.sample().exact()?,
         levels.sample().exact()?.product(&letters.sample().exact()?)

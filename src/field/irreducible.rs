@@ -109,12 +109,13 @@ impl Irreducibles {
     pub fn smallest(&self) -> Result<Polynomial> {
         let binomials = Binomials::new(&self.field, self.degree);
         // If no x^n + c is irreducible, a large field has far too many of them to try.
-        let mut number = if self.degree > 1 && binomials.is_none() {
+        let first = if self.degree > 1 && binomials.is_none() {
             self.field.order().clone()
         } else {
             BigUint::ZERO
         };
-        for _ in 0..if self.field.degree() == 1 { u64::MAX } else { 1 << 14 } {
+        let tries = if self.field.degree() == 1 { u64::MAX } else { 1 << 14 };
+        for number in (0..tries).map(|offset| &first + offset) {
             self.notify();
             let found = match &binomials {
                 Some(binomials) if self.degree > 1 && number < *self.field.order() => {
@@ -125,7 +126,6 @@ impl Irreducibles {
             if found {
                 return Ok(self.candidate(&number));
             }
-            number += 1u8;
         }
         Err(error!(
             Limit,

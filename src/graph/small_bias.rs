@@ -65,7 +65,8 @@ impl SmallBias {
 
     fn stride(&self, (kernel, modulus): (Kernel, WordModulus), x: u64) -> Stride {
         let width = self.width as usize;
-        // Row i of the first square gives flip i, and row k of the second gives bit k of the next y.
+        // Row i of the first square gives flip i, and row k of the second gives bit k of the next
+        // y.
         let [mut flips, mut next] = with_kernel!(kernel, |k| {
             let (mut flips, mut next, mut power) = ([1; 64], [0; 64], x);
             for known in [1, 2, 4, 8, 16, 32] {

@@ -81,13 +81,14 @@ impl Tail {
         Ok(Self::new(1.0, [2.0 * share("the excess", excess)? * excess]))
     }
 
-    /// That share differs from the exact density by at least Λ + `excess`: twice [`Tail::one_sided`].
+    /// That share differs from the exact density by at least Λ + `excess`: twice
+    /// [`Tail::one_sided`].
     pub fn two_sided(excess: f64) -> Result<Self> {
         Ok(Self { factor: 2.0, ..Self::one_sided(excess)? })
     }
 
-    /// The event of [`Tail::kl`], by the simpler e^(−length · (fraction · ln(1/(μ + Λ)) − 2/e)), for
-    /// μ + Λ ≤ `fraction` < 1. Otherwise it is 1.
+    /// The event of [`Tail::kl`], by the simpler e^(−length · (fraction · ln(1/(μ + Λ)) − 2/e)),
+    /// for μ + Λ ≤ `fraction` < 1. Otherwise it is 1.
     pub fn small_density(density: f64, lambda: f64, fraction: f64) -> Result<Self> {
         let sum = up(share("the density", density)? + share("Λ", lambda)?);
         let applies = sum <= share("the fraction", fraction)? && 0.0 < fraction && fraction < 1.0;
@@ -118,8 +119,8 @@ impl Tail {
         up(self.factor * exp(-self.rate * length as f64)).next_up().min(1.0)
     }
 
-    /// The least length whose [`Tail::probability`] is at most `failure`, which is above 0. It is an
-    /// error if there is none below 2^53.
+    /// The least length whose [`Tail::probability`] is at most `failure`, which is above 0. It is
+    /// an error if there is none below 2^53.
     pub fn length_for(&self, failure: f64) -> Result<u64> {
         let (mut low, mut high) = (1, 1 << 53);
         ensure!(

@@ -110,7 +110,8 @@ impl Transitions {
             .unwrap_or_default())
     }
 
-    /// The graph in Graphviz's DOT language. Parallel edges are one edge, labelled with their number.
+    /// The graph in Graphviz's DOT language. Parallel edges are one edge, labelled with their
+    /// number.
     pub fn to_dot(&self) -> String {
         let undirected = self.is_undirected();
         let (kind, arrow) = if undirected { ("graph", "--") } else { ("digraph", "->") };

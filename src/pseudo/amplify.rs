@@ -17,7 +17,8 @@ use crate::{Coins, Random, Result, ratio};
 ///
 /// The program must read at most `coins` coins. If it gives `true` with probability at least
 /// 1 − `error`, so does the result with probability at least 1 − `delta`; if it never does, neither
-/// does the result. A sampler over a range that is not a power of two has no such bound on its coins.
+/// does the result. A sampler over a range that is not a power of two has no such bound on its
+/// coins.
 ///
 /// ```
 /// use coinstream::prelude::*;

@@ -85,7 +85,8 @@ pub trait Pseudorandom: Clone {
     /// never pass one on.
     fn select(&self, seed: &BigUint) -> Result<Self::Item>;
 
-    /// [`select`](Self::select) of a small seed. Override it to spare a hash function the `BigUint`.
+    /// [`select`](Self::select) of a small seed. Override it to spare a hash function the
+    /// `BigUint`.
     fn select_word(&self, seed: u64) -> Result<Self::Item> {
         self.select(&seed.into())
     }
@@ -106,13 +107,13 @@ pub trait Pseudorandom: Clone {
     }
 
     /// The object with the same seeds, whose values are `f` of these.
-    fn map<U, F: Fn(Self::Item) -> U + Clone>(self, f: F) -> Map<Self, F> {
-        Map { object: self, f }
+    fn map<U, F: Fn(Self::Item) -> U + Clone>(&self, f: F) -> Map<Self, F> {
+        Map { object: self.clone(), f }
     }
 
     /// Independent pairs. The first object takes the low digit of the seed.
-    fn product<Q: Pseudorandom>(self, other: Q) -> Product<Self, Q> {
-        Product::new(self, other)
+    fn product<Q: Pseudorandom>(&self, other: Q) -> Product<Self, Q> {
+        Product::new(self.clone(), other)
     }
 }
 

@@ -134,7 +134,8 @@ pub trait Random {
         Box::new(Link(Some(self)))
     }
 
-    /// [`boxed`](Self::boxed), as a value that can be cloned and sent: a program for a struct's field.
+    /// [`boxed`](Self::boxed), as a value that can be cloned and sent: a program for a struct's
+    /// field.
     fn shared<'a>(self) -> Shared<'a, Self::Output>
     where
         Self: Sized + Send + Sync + 'a,
@@ -164,8 +165,9 @@ pub trait Random {
 
     /// Certified intervals for the probabilities, from running every tape of up to `depth` coins.
     ///
-    /// This shares no code with [`exact`](Self::exact). It also suits a plain `loop` and an infinite
-    /// support, and takes one run for each distinct sequence of coins that the program reads.
+    /// This shares no code with [`exact`](Self::exact). It also suits a plain `loop` and an
+    /// infinite support, and takes one run for each distinct sequence of coins that the program
+    /// reads.
     fn bounds(&self, depth: usize) -> Result<Bounds<Self::Output>>
     where
         Self::Output: Hash + Eq,

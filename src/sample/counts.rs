@@ -46,7 +46,7 @@ pub fn poisson(mean: BigRational) -> Count {
 /// With up to 257 possible values it is [`weighted`](super::weighted) over them in ascending order:
 /// enumerable, and under entropy + 2 coins. With more it is a rejection sampler, for
 /// [`bounds`](Random::bounds), whose time and coins grow with the logarithm of the standard
-/// deviation σ: on average at most 8·lg(σ + 1) + 60 coins.
+/// deviation σ: as measured, on average at most 8·lg(σ + 1) + 60 coins.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Count(Result<Method>);
@@ -68,7 +68,8 @@ impl Count {
     }
 }
 
-/// Integers in proportion to the probabilities: the first is the product of the ratios' denominators.
+/// Integers in proportion to the probabilities: the first is the product of the ratios'
+/// denominators.
 fn weights(law: &Law, least: u64, greatest: u64) -> Vec<Weight> {
     let ratios: Vec<Fraction> = (least..greatest).map(|k| law.ratio(k).reduced()).collect();
     let mut weights =

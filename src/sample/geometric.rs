@@ -11,9 +11,10 @@ use crate::{Coins, Result};
 /// The number of failures before the first success, when each trial succeeds with probability
 /// `p` > 0. A number past `u64::MAX` is an error.
 ///
-/// It takes time and coins in lg(1/p), not in 1/p: on average at most 1.6·lg(1/p) + 16 coins, and
-/// none for p = 1. Its support is infinite, so test it with [`bounds`](crate::Random::bounds). A count
-/// with a cap is enumerable as an [`iterate`](crate::random::iterate) over [`bernoulli`](super::bernoulli).
+/// It takes time and coins in lg(1/p), not in 1/p: as measured, on average at most 1.6·lg(1/p) + 16
+/// coins, and none for p = 1. Its support is infinite, so test it with
+/// [`bounds`](crate::Random::bounds). A count with a cap is enumerable as an
+/// [`iterate`](crate::random::iterate) over [`bernoulli`](super::bernoulli).
 pub fn geometric(p: BigRational) -> Sampler<u64> {
     let p = probability("the probability of `geometric`", &p).and_then(|p| {
         ensure!(!p.is_zero(), InvalidParameter, "`geometric` with probability 0 would never end");

@@ -1,7 +1,8 @@
 //! Rejection sampling for a law whose ratios P(k + 1) / P(k) are rational and never increase.
 //!
 //! The envelope is flat around the mode and geometric beyond. A proposal is accepted with a product
-//! of such ratios, one for each step from the mode. That product is never computed: see [`all_hold`].
+//! of such ratios, one for each step from the mode. That product is never computed: see
+//! [`all_hold`].
 
 use super::dice::roll_double;
 use super::geometric::failures;

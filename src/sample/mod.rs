@@ -3,6 +3,8 @@
 //! None has any bias, and each states its cost in coins. Which value the coins give is part of
 //! the interface: it is the same on every platform and in every later release.
 //!
+//! A cost that is *measured* is the mean of 1000 seeded draws, for parameters from 1 to 2^31.
+//!
 //! A sampler with a bad parameter is a program that fails when it is run or enumerated, so it
 //! composes inside `bind` without `?`.
 

@@ -11,7 +11,7 @@ use crate::pmf::{Fraction, Weight, non_negative};
 use crate::random::flip;
 use crate::{Coins, Random, Result};
 
-/// `true` with probability e^−x, for `x` ≥ 0. It takes under 6 coins on average, whatever x is.
+/// `true` with probability e^−x, for `x` ≥ 0. As measured, it takes under 6 coins on average.
 /// Test it with [`bounds`](Random::bounds).
 pub fn bernoulli_exp(x: BigRational) -> Sampler<bool> {
     checked(non_negative("the exponent of `bernoulli_exp`", &x), |x, coins| {
@@ -25,9 +25,9 @@ pub fn bernoulli_exp(x: BigRational) -> Sampler<bool> {
 /// The integer k with probability in proportion to e^(−|k| / scale), for `scale` > 0. A value
 /// outside `i64` is an error.
 ///
-/// For an integer scale t it takes on average at most 1.6·lg t + 20 coins; for a fraction, t is
-/// the numerator, and a scale below 1 can double the cost. The time is not constant and can
-/// reveal the value. Test it with [`bounds`](Random::bounds).
+/// For an integer scale t it takes, as measured, on average at most 1.6·lg t + 20 coins; for a
+/// fraction, t is the numerator, and a scale below 1 can double the cost. The time is not constant
+/// and can reveal the value. Test it with [`bounds`](Random::bounds).
 pub fn discrete_laplace(scale: BigRational) -> Sampler<i64> {
     checked(positive("the scale of `discrete_laplace`", &scale), |scale, coins| {
         only_bounded(coins, "`discrete_laplace`")?;
@@ -38,8 +38,8 @@ pub fn discrete_laplace(scale: BigRational) -> Sampler<i64> {
 /// The integer k with probability in proportion to e^(−k² / 2σ²), given `sigma_squared` > 0. A
 /// value outside `i64` is an error.
 ///
-/// It rejects from [`discrete_laplace`] of scale t = ⌊σ⌋ + 1, and takes on average at most
-/// 2.2·lg t + 40 coins. The time is not constant and can reveal the value. Test it with
+/// It rejects from [`discrete_laplace`] of scale t = ⌊σ⌋ + 1, and takes, as measured, on average
+/// at most 2.2·lg t + 40 coins. The time is not constant and can reveal the value. Test it with
 /// [`bounds`](Random::bounds).
 pub fn discrete_gaussian(sigma_squared: BigRational) -> Sampler<i64> {
     let parameters = positive("σ² of `discrete_gaussian`", &sigma_squared).map(|variance| {
@@ -95,7 +95,8 @@ fn exp_minus_small(coins: &mut Coins, x: &Fraction) -> Result<bool> {
 /// Whether the value is negative, and its magnitude.
 fn laplace(coins: &mut Coins, scale: &Fraction) -> Result<(bool, Weight)> {
     loop {
-        // A geometric variable of ratio e^(−1/numer): its remainder modulo numer, then its quotient.
+        // A geometric variable of ratio e^(−1/numer): its remainder modulo numer, then its
+        // quotient.
         let mut geometric = roll_weight(coins, &scale.numer)?;
         if !exp_minus_small(coins, &Fraction::new(geometric.clone(), scale.numer.clone()))? {
             continue;

@@ -67,8 +67,8 @@ impl<T: Integer> Uniform<T> {
     /// Fills `values` with independent draws: faster than one by one, and from fewer coins.
     ///
     /// The same coins give other values than [`Random::repeat`] does. With n values in the range,
-    /// each batch is one roll below n^k for the largest k with n^k ≤ 2^60 (at least 1), or for what is left; its
-    /// digits, most significant first, are the draws. A batch wastes under 2 coins.
+    /// each batch is one roll below n^k for the largest k with n^k ≤ 2^60 (at least 1), or for what
+    /// is left; its digits, most significant first, are the draws. A batch wastes under 2 coins.
     pub fn fill(&self, values: &mut [T], coins: &mut Coins) -> Result<()> {
         let sides = self.sides;
         if sides <= 1 {

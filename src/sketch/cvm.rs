@@ -13,7 +13,8 @@ use crate::random::flip;
 use crate::sample::choose_many;
 use crate::{Coins, Random, Result};
 
-/// Reaching this many halvings takes coins of probability under 2^−100, so a file may claim no more.
+/// Reaching this many halvings takes coins of probability under 2^−100, so a file may claim no
+/// more.
 const MAX_HALVINGS: u32 = 255;
 
 /// The number of distinct keys, from a sample that holds each with probability 2^−j.

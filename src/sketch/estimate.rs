@@ -23,8 +23,9 @@ impl Estimate {
         self.value.clone()
     }
 
-    /// From value / (1 + ε) to value / (1 − ε), rounded outward. The true value lies here unless the
-    /// sketch has failed, which has probability at most δ if its [`Guarantee`](super::Guarantee) is proved.
+    /// From value / (1 + ε) to value / (1 − ε), rounded outward. The true value lies here unless
+    /// the sketch has failed, which has probability at most δ if its
+    /// [`Guarantee`](super::Guarantee) is proved.
     pub fn interval(&self) -> RangeInclusive<f64> {
         let one = BigRational::one();
         let [low, high] = [&one + &self.epsilon, &one - &self.epsilon]

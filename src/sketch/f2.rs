@@ -34,7 +34,8 @@ impl F2 {
         Plan::new(Method::F2Tuned, epsilon, delta, &[])
     }
 
-    /// The paper's example 7: ⌈32 ln(1/δ)⌉ rows of ⌈8/ε²⌉ sums, on the standard expander with Λ = 1/8.
+    /// The paper's example 7: ⌈32 ln(1/δ)⌉ rows of ⌈8/ε²⌉ sums, on the standard expander with
+    /// Λ = 1/8.
     pub fn paper_plan(epsilon: BigRational, delta: BigRational) -> Result<Plan<Self>> {
         Plan::new(Method::F2Paper, epsilon, delta, &[])
     }
@@ -195,14 +196,15 @@ impl Sketch<F2> {
         Ok(self.plan.summary.estimate(difference.inner_product(&difference)?))
     }
 
-    /// The sum of the products of the two streams' counts: the size of their join. The sketches must
-    /// have the same plan and seed. As measured, it is off by less than ε·√(F₂ · F₂').
+    /// The sum of the products of the two streams' counts: the size of their join. The sketches
+    /// must have the same plan and seed. As measured, it is off by less than ε·√(F₂ · F₂').
     pub fn inner_product(&self, other: &Self) -> Result<BigRational> {
         self.check_alike(other)?;
         self.state.inner_product(&other.state)
     }
 
-    /// The count of one item, as Count-Sketch estimates it. As measured, it is off by less than ε·√F₂.
+    /// The count of one item, as Count-Sketch estimates it. As measured, it is off by less than
+    /// ε·√F₂.
     pub fn count(&self, item: impl Key) -> i128 {
         let (key, F2 { table, buckets, .. }) = (self.key(item), &self.state);
         let groups = table.groups.iter().zip(buckets.chunks(table.group_len));

@@ -17,8 +17,9 @@ const MAGIC: [u8; 8] = *b"COINSKCH";
 const VERSION: u32 = 1;
 
 impl<A: Algorithm> Sketch<A> {
-    /// The contents of a sketch file: plan, seed, state and the tally of items. They are the same on
-    /// every platform, and do not depend on the order of updates and merges that led to the state.
+    /// The contents of a sketch file: plan, seed, state and the tally of items. They are the same
+    /// on every platform, and do not depend on the order of updates and merges that led to the
+    /// state.
     pub fn to_bytes(&self) -> Vec<u8> {
         let (mut out, recipe) =
             (Encoder([&MAGIC[..], &VERSION.to_le_bytes()].concat()), &self.plan.summary.recipe);
@@ -40,7 +41,8 @@ impl<A: Algorithm> Sketch<A> {
         out.0
     }
 
-    /// Reads the contents of a sketch file. A cut, a damaged one, or another algorithm's is an error.
+    /// Reads the contents of a sketch file. A cut, a damaged one, or another algorithm's is an
+    /// error.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let (method, body) = open(bytes)?;
         Self::decode(method, body)

@@ -45,7 +45,8 @@ pub enum Method {
     PrimeF2,
 }
 
-/// Each method with its name. Its place here is its tag in a file, so the list only grows at the end.
+/// Each method with its name. Its place here is its tag in a file, so the list only grows at the
+/// end.
 pub(super) const METHODS: [(Method, &str); 10] = [
     (Method::F2Tuned, "f2-tuned"),
     (Method::F2Paper, "f2-paper"),

@@ -1,9 +1,9 @@
 //! The bucket and the sign of a key in every row of an F₂ sketch, by table look-ups.
 //!
 //! A row has s sign functions h₀, h₁, …, pairwise independent through H(2, s, ·). In characteristic
-//! 2 that makes hⱼ(x) = h₀(x) · (−1)^(j · w(x)), where bit i of the bucket w(x) says whether h_(2^i)
-//! differs from h₀ at x. So one bucket stands for all s counters, which are the Walsh–Hadamard
-//! transform of the buckets.
+//! 2 that makes hⱼ(x) = h₀(x) · (−1)^(j · w(x)), where bit i of the bucket w(x) says whether
+//! h_(2^i) differs from h₀ at x. So one bucket stands for all s counters, which are the
+//! Walsh–Hadamard transform of the buckets.
 //!
 //! Each sign is the low bit of a cubic in x, and squaring is linear. So all these bits are affine
 //! in the bits of x and x³, and a table for each of their bytes gives a word of them at once.

@@ -1,8 +1,8 @@
 //! Polynomials over GF(2) as bit strings, modulo a polynomial f of any degree.
 //!
-//! Each modulus is multiplied by the power of x that brings its degree up to whole words. Remainders
-//! then need no shifts: they are congruent modulo f as they stand, and if one factor comes shifted
-//! by the same power, the remainder modulo f comes out shifted too.
+//! Each modulus is multiplied by the power of x that brings its degree up to whole words.
+//! Remainders then need no shifts: they are congruent modulo f as they stand, and if one factor
+//! comes shifted by the same power, the remainder modulo f comes out shifted too.
 
 mod long;
 mod short;

@@ -60,7 +60,8 @@ impl WordModulus {
         k.low(self.reduce(k, k.mul::<LOW, LOW>(square, k.word(a)))) >> self.shift
     }
 
-    /// Replaces each point by the value there of the polynomial with these coefficients, lowest first.
+    /// Replaces each point by the value there of the polynomial with these coefficients, lowest
+    /// first.
     pub fn evaluate(&self, kernel: Kernel, coefficients: &[u64], points: &mut [u64]) {
         let rest =
             kernel.evaluate_wide([self.tail, self.reciprocal], self.shift, coefficients, points);

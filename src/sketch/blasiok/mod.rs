@@ -22,7 +22,8 @@ use crate::{Result, ratio};
 const MAX_SPARSE_CELLS: u64 = 1 << 24;
 const SPARSE_CELL_BYTES: u64 = 60;
 
-/// ln λ for a universe of 2^64 keys, where λ = max(ln n, e^5). Below δ = 1/λ the outer stage starts.
+/// ln λ for a universe of 2^64 keys, where λ = max(ln n, e^5). Below δ = 1/λ the outer stage
+/// starts.
 const LN_LAMBDA: f64 = 5.0;
 
 /// The number of distinct keys, in O(ln(1/δ)/ε² + ln n) bits.
@@ -50,7 +51,8 @@ impl Blasiok {
     ///
     /// They ask for over 2^26 bins a row, so the table is sparse: it is larger than the set itself,
     /// and more than 2^24 cells are an error. An item takes thousands of field products. This is a
-    /// faithful reference, not a way to save memory.  The time to draw or load one grows with ln(1/δ).
+    /// faithful reference, not a way to save memory.  The time to draw or load one grows with
+    /// ln(1/δ).
     pub fn proved_plan(epsilon: BigRational, delta: BigRational) -> Result<Plan<Self>> {
         Plan::new(Method::BlasiokProved, epsilon, delta, &[])
     }

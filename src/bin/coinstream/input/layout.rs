@@ -177,7 +177,8 @@ impl Sample {
         Self { delimiter, rows }
     }
 
-    /// How many rows at the top have only a first cell, above at least as many that are all divided.
+    /// How many rows at the top have only a first cell, above at least as many that are all
+    /// divided.
     fn titles(&self) -> usize {
         let has_later_cell =
             |row: &Row| row.cells().skip(1).any(|cell| !cell.trim_ascii().is_empty());

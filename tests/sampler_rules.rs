@@ -1,0 +1,224 @@
+//! Which value the coins give: each fast sampler against its plain rule, and golden values.
+
+mod common;
+
+use std::fmt::Debug;
+
+use coinstream::prelude::*;
+use coinstream::sample::*;
+use common::big;
+use itertools::Itertools;
+use num_traits::ToPrimitive;
+
+/// The rules, a coin at a time.
+mod plain {
+    use super::*;
+
+    pub fn roll(sides: &BigUint, coins: &mut Coins) -> Result<BigUint> {
+        let (mut range, mut value) = (big(1u8), big(0u8));
+        loop {
+            while range < *sides {
+                range *= 2u8;
+                value = value * 2u8 + u8::from(flip().run(coins)?);
+            }
+            if value < *sides {
+                return Ok(value);
+            }
+            range -= sides;
+            value -= sides;
+        }
+    }
+
+    pub fn bernoulli(mut p: BigRational, coins: &mut Coins) -> Result<bool> {
+        while ratio(0, 1) < p && p < ratio(1, 1) {
+            p = p * ratio(2, 1) - ratio(flip().run(coins)?.into(), 1);
+        }
+        Ok(p > ratio(0, 1))
+    }
+
+    pub fn weighted(weights: &[u64], coins: &mut Coins) -> Result<usize> {
+        let (total, mut node) = (weights.iter().map(|&weight| big(weight)).sum::<BigUint>(), 0);
+        for depth in 1u32.. {
+            node = 2 * node + usize::from(flip().run(coins)?);
+            let leaves = weights
+                .iter()
+                .positions(|&weight| ((big(weight) << depth) / &total).bit(0))
+                .collect_vec();
+            match leaves.get(node) {
+                Some(&index) => return Ok(index),
+                None => node -= leaves.len(),
+            }
+        }
+        unreachable!()
+    }
+
+    pub fn digits(mut radices: &[u64], coins: &mut Coins) -> Result<Vec<u64>> {
+        let mut digits = vec![];
+        while !radices.is_empty() {
+            let product =
+                |len: usize| radices[..len].iter().map(|&radix| big(radix)).product::<BigUint>();
+            let len = (1..=radices.len())
+                .take_while(|&len| len == 1 || product(len) <= big(1u64 << 60))
+                .count();
+            let value = roll(&product(len), coins)?;
+            digits.extend((1..=len).map(|end| {
+                (&value / (product(len) / product(end)) % radices[end - 1]).to_u64().unwrap()
+            }));
+            radices = &radices[len..];
+        }
+        Ok(digits)
+    }
+}
+
+/// Asserts the same values, errors and coin counts, from every position of the window, across
+/// blocks, up to the end of the coins, and on coins that drive a sampler deep into its tree.
+#[track_caller]
+fn assert_twins<T: PartialEq + Debug>(
+    fast: impl Random<Output = T>,
+    plain: impl Fn(&mut Coins) -> Result<T>,
+) {
+    for offset in 0..66 {
+        let source = || {
+            let heads = ratio(if offset % 3 == 0 { 15 } else { 8 }, 16);
+            let bytes = bernoulli(heads)
+                .repeat(8)
+                .map(|bits| bits.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit)));
+            let mut coins = Coins::from_reader(std::io::Cursor::new(
+                bytes.repeat(150).run(&mut Coins::seeded(offset)).unwrap(),
+            ));
+            flip().repeat(offset as usize).run(&mut coins).unwrap();
+            coins
+        };
+        let (mut ours, mut theirs) = (source(), source());
+        for _ in 0..200 {
+            assert_eq!((fast.run(&mut ours), ours.used()), (plain(&mut theirs), theirs.used()));
+        }
+    }
+}
+
+#[test]
+fn uniform_equals_the_plain_roller() {
+    let edges = [24, 32, 63, 64, 127, 128, 200].into_iter().flat_map(|bits| {
+        let power = big(1u8) << bits;
+        [&power - 1u8, &power + 1u8, &power / 3u8 * 2u8, power]
+    });
+    for sides in (1..=20u32).chain([31, 33, 100, 600, 1000, 65_537]).map(big).chain(edges) {
+        let plain = |coins: &mut Coins| plain::roll(&sides, coins);
+        assert_twins(uniform(big(0u8)..sides.clone()), plain);
+        let last = &sides - 1u8;
+        last.to_u128().inspect(|&last| assert_twins(uniform(0..=last).map(big), plain));
+        last.to_u64().inspect(|&last| assert_twins(uniform(0..=last).map(big), plain));
+    }
+}
+
+#[test]
+fn the_type_of_a_range_makes_no_difference() {
+    fn observe<T: Integer + ToPrimitive + From<u8>>() -> (Vec<u64>, u64) {
+        let mut coins = Coins::seeded(11);
+        let values = uniform(T::from(3)..T::from(200)).repeat(99).run(&mut coins).unwrap();
+        (values.iter().map(|value| value.to_u64().unwrap()).collect(), coins.used())
+    }
+    let all = [
+        observe::<u8>(),
+        observe::<u32>(),
+        observe::<u64>(),
+        observe::<usize>(),
+        observe::<i128>(),
+        observe::<BigUint>(),
+    ];
+    assert!(all.iter().all_equal());
+    assert_twins(uniform(i64::MIN..=i64::MAX), |coins| {
+        Ok(uniform(0..=u64::MAX).run(coins)? as i64 ^ i64::MIN)
+    });
+}
+
+#[test]
+fn bernoulli_and_weighted_equal_their_plain_rules() {
+    let nearly_one = |bits| ratio(1, 1) - ratio(1, 2).pow(bits);
+    for p in [
+        ratio(1, 3),
+        ratio(1, 2),
+        ratio(5, 8),
+        ratio(999, 1000),
+        nearly_one(63),
+        nearly_one(64),
+        nearly_one(90),
+    ] {
+        assert_twins(bernoulli(p.clone()), |coins| plain::bernoulli(p.clone(), coins));
+    }
+    for weights in
+        [vec![3, 2, 5, 0], vec![1, 1, 2], vec![1, u64::MAX, u64::MAX], (1..=30).collect()]
+    {
+        assert_twins(weighted(weights.clone()), |coins| plain::weighted(&weights, coins));
+        assert_twins(from_fn(|coins| weighted(weights.clone()).run(coins)), |coins| {
+            plain::weighted(&weights, coins)
+        });
+    }
+    assert_twins(weighted([7; 6]), |coins| uniform(0..6).run(coins));
+}
+
+#[test]
+fn batches_equal_plain_division() {
+    for (sides, count) in [(6, 50), (2, 127), (1, 3), (1 << 63, 2), (3_000_000_000, 5)] {
+        assert_twins(uniform(0..sides).many(count), |coins| {
+            plain::digits(&vec![sides; count], coins)
+        });
+    }
+    let plain_shuffle = |steps: usize, coins: &mut Coins| {
+        let mut items = (0..52).collect_vec();
+        let digits = plain::digits(&(1..=52).rev().take(steps).collect_vec(), coins)?;
+        digits
+            .into_iter()
+            .enumerate()
+            .for_each(|(place, digit)| items.swap(place, place + digit as usize));
+        Ok(items[..steps].to_vec())
+    };
+    assert_twins(shuffle((0..52).collect()), |coins| plain_shuffle(52, coins));
+    assert_twins(choose_indices(52, 30), |coins| plain_shuffle(30, coins));
+}
+
+#[test]
+fn a_unit_float_is_its_coins() {
+    assert_eq!(unit_f64().run(&mut common::replay(&"1".repeat(53))), Ok(1.0 - 0.5f64.powi(53)));
+    assert_eq!(unit_f64().run(&mut common::replay(&format!("011{}", "0".repeat(50)))), Ok(0.375));
+}
+
+/// What the coins give is a promise. A change to this file breaks every recorded tape.
+#[test]
+fn golden_values() {
+    fn line<T: Debug>(name: &str, program: impl Random<Output = T>) -> String {
+        let (values, coins) = program.repeat(12).counted().run(&mut Coins::seeded(2026)).unwrap();
+        format!("{name}: {values:?} from {coins} coins\n")
+    }
+    let reservoir = from_fn(|coins| {
+        let mut reservoir = Reservoir::new(2);
+        (0..40).try_for_each(|item| reservoir.offer(item, coins)).map(|()| reservoir.into_items())
+    });
+    let lines = [
+        line("uniform die", uniform(1..=6)),
+        line("uniform 600", uniform(0..600)),
+        line("uniform big", uniform(big(0u8)..big(10u8).pow(40))),
+        line("many", uniform(1..=6).many(30)),
+        line("unit_f64", unit_f64()),
+        line("bernoulli", bernoulli(ratio(1, 3))),
+        line("bernoulli_f64", bernoulli_f64(0.7)),
+        line("weighted", weighted(1..=1000)),
+        line("weighted_rational", weighted_rational([ratio(1, 2), ratio(1, 3), ratio(1, 7)])),
+        line("from_pmf", from_pmf(&common::models::sum_of_dice(3).exact().unwrap())),
+        line("shuffle", shuffle((0..25).collect())),
+        line("choose", choose('a'..='z')),
+        line("choose_many", choose_many('a'..='z', 3)),
+        line("weighted_without_replacement", weighted_without_replacement(1..=9, 3)),
+        line("reservoir", reservoir),
+        line("geometric", geometric(ratio(1, 1000))),
+        line("binomial table", binomial(256, ratio(1, 3))),
+        line("binomial rejection", binomial(257, ratio(1, 3))),
+        line("hypergeometric table", hypergeometric(50, 20, 10)),
+        line("hypergeometric rejection", hypergeometric(5000, 2000, 1000)),
+        line("poisson", poisson(ratio(77, 2))),
+        line("bernoulli_exp", bernoulli_exp(ratio(5, 4))),
+        line("discrete_laplace", discrete_laplace(ratio(25, 2))),
+        line("discrete_gaussian", discrete_gaussian(ratio(1000, 3))),
+    ];
+    common::assert_golden("samplers.txt", lines.concat().as_bytes());
+}
