@@ -53,7 +53,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .build_cartesian_2d(0..62u64, (1e-5..1.0).log_scale())?;
     chart
         .configure_mesh()
-        .max_light_lines(0)
+        .light_line_style(TRANSPARENT)
         .x_desc("length of the walk")
         .y_desc("probability that half of it is bad")
         .y_label_formatter(&|p| format!("{p:.0e}"))
