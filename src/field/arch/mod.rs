@@ -84,8 +84,7 @@ impl Kernel {
     }
 }
 
-/// Evaluates `$body` with `$k` as the kernel's [`Clmul`]. Whatever it calls with `$k` must be
-/// `#[inline(always)]`, or would be compiled without the instructions.
+/// Evaluates `$body` with `$k` as the kernel's [`Clmul`].
 macro_rules! with_kernel {
     ($kernel:expr, |$k:ident| $body:expr) => {
         match $kernel {
@@ -93,10 +92,7 @@ macro_rules! with_kernel {
                 $crate::field::arch::Portable.run(move |$k| $body)
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::field::arch::Kernel::X86(token, _) => token.run(
-                #[inline(always)]
-                move |$k| $body,
-            ),
+            $crate::field::arch::Kernel::X86($k, _) => $body,
         }
     };
 }

@@ -1,5 +1,6 @@
 //! PCLMULQDQ and VPCLMULQDQ.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
@@ -13,17 +14,6 @@ pub(crate) struct Pclmul(());
 impl Pclmul {
     pub(super) fn detect() -> Option<Self> {
         has!("pclmulqdq").then_some(Self(()))
-    }
-
-    /// Calls `body`, compiled with the instruction if it is inlined.
-    #[inline(always)]
-    pub fn run<T>(self, body: impl FnOnce(Self) -> T) -> T {
-        #[target_feature(enable = "pclmulqdq")]
-        fn enabled<T>(token: Pclmul, body: impl FnOnce(Pclmul) -> T) -> T {
-            body(token)
-        }
-        // SAFETY: `self` proves the feature.
-        unsafe { enabled(self, body) }
     }
 }
 
@@ -61,16 +51,24 @@ impl Clmul for Pclmul {
     }
 
     #[inline(always)]
-    fn mul<const A: bool, const B: bool>(self, a: __m128i, b: __m128i) -> __m128i {
-        // SAFETY: `self` proves the feature.
+    fn mul<const A: bool, const B: bool>(self, mut a: __m128i, b: __m128i) -> __m128i {
+        // The intrinsic cannot be inlined into a function that is compiled for every CPU, and a call
+        // costs as much as a field's product. Without `pure`, this stays behind the check.
+        // SAFETY: `self` proves the feature, and the instruction changes only `a`.
         unsafe {
-            match (A, B) {
-                (false, false) => _mm_clmulepi64_si128::<0x00>(a, b),
-                (true, false) => _mm_clmulepi64_si128::<0x01>(a, b),
-                (false, true) => _mm_clmulepi64_si128::<0x10>(a, b),
-                (true, true) => _mm_clmulepi64_si128::<0x11>(a, b),
-            }
+            asm!(
+                // Mixing the two encodings is slow.
+                cfg_select! {
+                    target_feature = "avx" => "vpclmulqdq {a}, {a}, {b}, {words}",
+                    _ => "pclmulqdq {a}, {b}, {words}",
+                },
+                a = inout(xmm_reg) a,
+                b = in(xmm_reg) b,
+                words = const A as u8 | (B as u8) << 4,
+                options(nomem, nostack, preserves_flags),
+            );
         }
+        a
     }
 }
 
