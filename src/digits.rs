@@ -74,6 +74,18 @@ pub(crate) fn from_words(words: &[u64]) -> BigUint {
     }
 }
 
+/// [`from_words`] of `len` words, which `fill` is given as zeros.
+#[inline]
+pub(crate) fn from_words_in(len: usize, fill: impl FnOnce(&mut [u64])) -> BigUint {
+    let (mut on_stack, mut on_heap) = ([0; 16], Vec::new());
+    let words = on_stack.get_mut(..len).unwrap_or_else(|| {
+        on_heap.resize(len, 0);
+        &mut on_heap
+    });
+    fill(words);
+    from_words(words)
+}
+
 /// The `count` bits of `number` from bit `start` up.
 pub(crate) fn bits_at(number: &BigUint, start: u64, count: u64) -> BigUint {
     let word = |done: u64| {

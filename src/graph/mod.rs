@@ -19,6 +19,7 @@ mod expanders;
 mod lambda;
 mod margulis;
 mod operations;
+mod recurrence;
 mod small_bias;
 mod theorems;
 mod transitions;

@@ -1,20 +1,20 @@
 //! The Cayley graph of a small-bias set, after Alon, Goldreich, Håstad and Peralta.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
 
 use num_bigint::BigUint;
 use num_rational::BigRational;
+use num_traits::ToPrimitive;
 
+use super::recurrence::Recurrence;
 use super::{Degree, Graph, Lambda, check_vertex};
-use crate::digits::{bits_at, from_words, word_at};
+use crate::digits::{bits_at, from_words_in};
 use crate::error::ensure;
 use crate::field::arch::{Kernel, with_kernel};
 use crate::field::binary::WordModulus;
 use crate::field::{Element, Field};
 use crate::{Result, ratio};
-
-/// The widest field whose every x has its [`Stride`] kept: at most 4 MiB of them.
-const MAX_KEPT_WIDTH: u32 = 14;
 
 const MAX_WIDTH: u32 = 2048;
 
@@ -29,13 +29,9 @@ pub struct SmallBias {
     vertices: BigUint,
     degree: Degree,
     field: Field,
-    /// By x, each made when it is first used.
-    strides: Arc<[OnceLock<Stride>]>,
+    /// By x, the denominator of its recurrence once a step has found it. Empty if it may not fit.
+    denominators: Arc<[AtomicU16]>,
 }
-
-/// The flips are linear in y, and those from bit 64 on are the flips of another y. For each bit of
-/// y, highest first, this has its first 64 flips and that next y, at the top of its word.
-type Stride = Box<[[u64; 2]]>;
 
 impl SmallBias {
     /// `bits` is at most 2^28, and `width` is 1 to 2048.
@@ -46,14 +42,15 @@ impl SmallBias {
             InvalidParameter,
             "the width must be 1 to {MAX_WIDTH}, not {width}"
         );
-        let kept = if width <= MAX_KEPT_WIDTH { 1 << width } else { 0 };
+
+        let kept = if width < u16::BITS { 1 << width } else { 0 };
         Ok(Self {
             bits,
             width,
             vertices: BigUint::from(1u8) << bits,
             degree: Degree::new(4u8).pow(width.into()),
             field: Field::new(2u8, width as usize)?,
-            strides: (0..kept).map(|_| OnceLock::new()).collect(),
+            denominators: (0..kept).map(|_| AtomicU16::new(0)).collect(),
         })
     }
 
@@ -63,47 +60,30 @@ impl SmallBias {
         Ok((width <= MAX_WIDTH.into()).then_some(width.max(1) as u32))
     }
 
-    fn stride(&self, (kernel, modulus): (Kernel, WordModulus), x: u64) -> Stride {
-        let width = self.width as usize;
-        // Row i of the first square gives flip i, and row k of the second gives bit k of the next
-        // y.
-        let [mut flips, mut next] = with_kernel!(kernel, |k| {
-            let (mut flips, mut next, mut power) = ([1; 64], [0; 64], x);
-            for known in [1, 2, 4, 8, 16, 32] {
-                for row in 0..known {
-                    flips[known + row] = modulus.mul(k, flips[row], power);
-                }
-                power = modulus.mul(k, power, power);
-            }
-            for (bit, row) in next[..width].iter_mut().enumerate() {
-                *row = modulus.mul(k, power, 1 << bit);
-            }
-            [flips, next]
+    /// The flips obey the minimal polynomial of x, so the first 2 · width of them give the rest.
+    fn flip_by_recurrence(
+        &self,
+        (kernel, modulus): (Kernel, WordModulus),
+        label: &BigUint,
+        words: &mut [u64],
+    ) {
+        let (width, label) = (self.width, label.to_u128().unwrap_or(0));
+        let (x, y) = (label as u64 & ((1 << width) - 1), (label >> width) as u64);
+        let kept = self.denominators.get(x as usize);
+        // The minimal polynomial is irreducible, so a step finds all of it or just 1.
+        let known =
+            kept.map(|kept| kept.load(Relaxed).into()).filter(|&denominator| denominator > 1);
+        with_kernel!(kernel, |k| {
+            let count = if known.is_some() { width } else { 2 * width };
+            let first = modulus.parities_of_powers(k, x, y, count);
+            let recurrence = match known {
+                Some(denominator) => Recurrence { order: width, denominator },
+                None => Recurrence::of(first, width),
+            };
+            kept.filter(|_| known.is_none())
+                .inspect(|kept| kept.store(recurrence.denominator as u16, Relaxed));
+            recurrence.add_to(k, first as u64, words);
         });
-        [&mut flips, &mut next].into_iter().for_each(|rows| transpose(rows, width));
-        (0..width).rev().map(|bit| [flips[bit], next[bit] << (64 - width)]).collect()
-    }
-
-    fn flip_by_strides(&self, field: (Kernel, WordModulus), label: &BigUint, words: &mut [u64]) {
-        let spare = 64 - self.width;
-        let (x, mut y) =
-            (word_at(label, 0) << spare >> spare, word_at(label, self.width.into()) << spare);
-        let fresh;
-        let stride = match self.strides.get(x as usize) {
-            Some(kept) => kept.get_or_init(|| self.stride(field, x)),
-            None => {
-                fresh = self.stride(field, x);
-                &fresh
-            }
-        };
-        for word in words {
-            let mut next = 0;
-            for [flips, onward] in stride {
-                let chosen = (y as i64 >> 63) as u64;
-                (*word, next, y) = (*word ^ flips & chosen, next ^ onward & chosen, y << 1);
-            }
-            y = next;
-        }
     }
 
     fn flip_by_definition(&self, label: &BigUint, words: &mut [u64]) {
@@ -112,22 +92,6 @@ impl SmallBias {
         for bit in 0..self.bits as usize {
             words[bit / 64] ^= ((power.number() & &y).count_ones() & 1) << (bit % 64);
             power = self.field.mul(&power, &x);
-        }
-    }
-}
-
-/// Transposes a square of bits that has only `width` columns, by swapping the off-diagonal blocks
-/// at each size. The rows from `width` on are left arbitrary.
-#[inline]
-fn transpose(rows: &mut [u64; 64], width: usize) {
-    for size in [32, 16, 8, 4, 2, 1] {
-        let low_columns = u64::MAX / ((1 << size) + 1);
-        for block in rows[..width.next_multiple_of(2 * size)].chunks_exact_mut(2 * size) {
-            let (upper, lower) = block.split_at_mut(size);
-            for (upper, lower) in upper.iter_mut().zip(lower) {
-                let difference = (*upper >> size ^ *lower) & low_columns;
-                (*upper, *lower) = (*upper ^ difference << size, *lower ^ difference);
-            }
         }
     }
 }
@@ -144,17 +108,16 @@ impl Graph for SmallBias {
     fn step(&self, label: &BigUint, vertex: &BigUint) -> Result<BigUint> {
         self.degree.check(label)?;
         check_vertex(vertex, &self.vertices)?;
-        let mut words = Vec::with_capacity(self.bits.div_ceil(64) as usize);
-        words.extend(vertex.iter_u64_digits());
-        words.resize(self.bits.div_ceil(64) as usize, 0);
-        match self.field.binary_word() {
-            Some(field) => self.flip_by_strides(field, label, &mut words),
-            None => self.flip_by_definition(label, &mut words),
-        }
-        if let Some(top) = words.last_mut() {
-            *top &= u64::MAX >> (self.bits.wrapping_neg() % 64);
-        }
-        Ok(from_words(&words))
+        Ok(from_words_in(self.bits.div_ceil(64) as usize, |words| {
+            words.iter_mut().zip(vertex.iter_u64_digits()).for_each(|(word, bits)| *word = bits);
+            match self.field.binary_word().filter(|_| self.width <= Recurrence::MAX_ORDER) {
+                Some(field) => self.flip_by_recurrence(field, label, words),
+                None => self.flip_by_definition(label, words),
+            }
+            if let Some(top) = words.last_mut() {
+                *top &= u64::MAX >> (self.bits.wrapping_neg() % 64);
+            }
+        }))
     }
 
     fn lambda(&self) -> Lambda {
@@ -173,5 +136,32 @@ impl Graph for SmallBias {
 impl std::fmt::Debug for SmallBias {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("SmallBias").field("bits", &self.bits).field("width", &self.width).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use itertools::iproduct;
+
+    use super::*;
+    use crate::sample::uniform;
+    use crate::{Coins, Random};
+
+    #[test]
+    fn the_recurrence_equals_the_definition_with_every_kernel() {
+        for (kernel, width) in iproduct!(Kernel::available(), 1..=Recurrence::MAX_ORDER) {
+            let graph = SmallBias::new(320, width).unwrap();
+            let field = (kernel, graph.field.binary_word().unwrap().1);
+            let mut halves =
+                uniform(..1u128 << width).repeat(4).run(&mut Coins::seeded(1)).unwrap();
+            // y = 0 comes first, and must not leave its denominator to the others.
+            halves.splice(..0, [0, 1, (1 << width) - 1]);
+            for (x, y) in iproduct!(&halves, &halves) {
+                let (label, mut fast, mut plain) = ((y << width | x).into(), [0; 5], [0; 5]);
+                graph.flip_by_recurrence(field, &label, &mut fast);
+                graph.flip_by_definition(&label, &mut plain);
+                assert_eq!(fast, plain, "{x} and {y} of width {width}");
+            }
+        }
     }
 }

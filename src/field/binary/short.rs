@@ -60,6 +60,29 @@ impl WordModulus {
         k.low(self.reduce(k, k.mul::<LOW, LOW>(square, k.word(a)))) >> self.shift
     }
 
+    /// Bit i is the parity of the bits that x^i has in common with `mask`, for at least each i below
+    /// `count`, which is at most 128.
+    #[inline(always)]
+    pub fn parities_of_powers<K: Clmul>(&self, k: K, x: u64, mask: u64, count: u32) -> u128 {
+        let times = |shifted, factor| self.reduce(k, k.mul::<LOW, LOW>(shifted, k.word(factor)));
+        let (once, mask) = (k.word(x << self.shift), mask << self.shift);
+        let twice = times(once, x);
+        let square = k.low(twice) >> self.shift;
+        let fourth = k.low(times(twice, square)) >> self.shift;
+        // Four runs of powers hide the latency of a product.
+        let mut powers = [k.word(1 << self.shift), once, twice, times(twice, x)];
+        let (mut parities, mut done) = (0, 0);
+        loop {
+            let four = powers.iter().rev().map(|&power| (k.low(power) & mask).count_ones() & 1);
+            parities |= u128::from(four.fold(0, |bits, bit| bits << 1 | bit)) << done;
+            done += 4;
+            if done >= count {
+                return parities;
+            }
+            powers = powers.map(|power| times(power, fourth));
+        }
+    }
+
     /// Replaces each point by the value there of the polynomial with these coefficients, lowest
     /// first.
     pub fn evaluate(&self, kernel: Kernel, coefficients: &[u64], points: &mut [u64]) {
