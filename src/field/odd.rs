@@ -26,10 +26,15 @@ impl OddModulus {
         Self::new(prime, &coefficients[..coefficients.len() - 1])
     }
 
+    /// Whether a dot product of two residues fits 16 bits.
+    fn is_narrow(&self) -> bool {
+        self.prime.p >> 8 == 0 && (self.degree as u64 * (self.prime.p - 1).pow(2)) >> 16 == 0
+    }
+
     /// The product of two residues, each of `degree` coefficients.
     pub fn mul(&self, a: &[u64], b: &[u64]) -> Vec<u64> {
         let n = self.degree;
-        if self.prime.p >> 8 == 0 && (n as u64 * (self.prime.p - 1).pow(2)) >> 16 == 0 {
+        if self.is_narrow() {
             let product = packed_product(a, b);
             return self.remainder(2 * n - 1, |column| {
                 (product[column / 4] >> (16 * (column % 4)) & 0xffff).into()
@@ -109,8 +114,53 @@ fn packed_product(a: &[u64], b: &[u64]) -> Vec<u64> {
 struct Frobenius<'a> {
     modulus: &'a OddModulus,
     x_to_the_p: Option<Vec<u64>>,
-    /// Row i holds coefficient i of each x^(jp). Most candidates have a root, and never need it.
-    matrix: Option<Vec<u64>>,
+    /// Most candidates have a root, and never need it.
+    matrix: Option<Matrix>,
+}
+
+/// Row i holds coefficient i of each x^(jp).
+enum Matrix {
+    Narrow(Vec<u16>),
+    Wide(Vec<u64>),
+}
+
+impl Matrix {
+    fn new(modulus: &OddModulus, x_to_the_p: &[u64]) -> Self {
+        let (p, n) = (modulus.prime.p, modulus.degree);
+        let (mut entries, mut power) = (vec![0; n * n], modulus.monomial(0));
+        for column in 0..n {
+            entries[column..].iter_mut().step_by(n).zip(&power).for_each(|(entry, &c)| *entry = c);
+            power = if p < n as u64 {
+                modulus.shifted(&power, p as usize)
+            } else {
+                modulus.mul(&power, x_to_the_p)
+            };
+        }
+        if modulus.is_narrow() { Self::Narrow(narrowed(&entries)) } else { Self::Wide(entries) }
+    }
+
+    fn times(&self, a: &[u64], prime: &WordPrime) -> Vec<u64> {
+        match self {
+            Self::Narrow(entries) => {
+                let a = narrowed(a);
+                let dot = |row: &[u16]| row.iter().zip(&a).map(|(m, a)| m * a).sum::<u16>();
+                entries.chunks(a.len()).map(|row| prime.div_rem(dot(row).into()).1).collect()
+            }
+            Self::Wide(entries) => {
+                let dot = |row| {
+                    let mut sum = Sum::default();
+                    prime.add_products(&mut sum, row, a);
+                    prime.reduce(sum)
+                };
+                entries.chunks(a.len()).map(dot).collect()
+            }
+        }
+    }
+}
+
+/// Eight of these fit the vector that every CPU has.
+fn narrowed(words: &[u64]) -> Vec<u16> {
+    words.iter().map(|&word| word as u16).collect()
 }
 
 impl Residues for Frobenius<'_> {
@@ -144,28 +194,7 @@ impl Residues for Frobenius<'_> {
         if *a == modulus.monomial(1) {
             return x_to_the_p.clone();
         }
-        let matrix = self.matrix.get_or_insert_with(|| {
-            let (mut matrix, mut power) = (vec![0; n * n], modulus.monomial(0));
-            for column in 0..n {
-                matrix[column..]
-                    .iter_mut()
-                    .step_by(n)
-                    .zip(&power)
-                    .for_each(|(entry, &c)| *entry = c);
-                power = if prime.p < n as u64 {
-                    modulus.shifted(&power, prime.p as usize)
-                } else {
-                    modulus.mul(&power, x_to_the_p)
-                };
-            }
-            matrix
-        });
-        let image = matrix.chunks(n).map(|row| {
-            let mut sum = Sum::default();
-            prime.add_products(&mut sum, row, a);
-            prime.reduce(sum)
-        });
-        image.collect()
+        self.matrix.get_or_insert_with(|| Matrix::new(modulus, x_to_the_p)).times(a, &prime)
     }
 
     fn is_zero(&self, a: &Vec<u64>) -> bool {
