@@ -68,6 +68,13 @@ mod plain {
         }
         Ok(digits)
     }
+
+    pub fn shuffle(len: u64, steps: usize, coins: &mut Coins) -> Result<Vec<u64>> {
+        let mut items = (0..len).collect_vec();
+        let digits = digits(&(1..=len).rev().take(steps).collect_vec(), coins)?;
+        (0..).zip(digits).for_each(|(place, digit)| items.swap(place, place + digit as usize));
+        Ok(items[..steps].to_vec())
+    }
 }
 
 /// Asserts the same values, errors and coin counts, from every position of the window, across
@@ -164,17 +171,15 @@ fn batches_equal_plain_division() {
             plain::digits(&vec![sides; count], coins)
         });
     }
-    let plain_shuffle = |steps: usize, coins: &mut Coins| {
-        let mut items = (0..52).collect_vec();
-        let digits = plain::digits(&(1..=52).rev().take(steps).collect_vec(), coins)?;
-        digits
-            .into_iter()
-            .enumerate()
-            .for_each(|(place, digit)| items.swap(place, place + digit as usize));
-        Ok(items[..steps].to_vec())
-    };
-    assert_twins(shuffle((0..52).collect()), |coins| plain_shuffle(52, coins));
-    assert_twins(choose_indices(52, 30), |coins| plain_shuffle(30, coins));
+    for (len, steps) in [(1, 1), (52, 52), (52, 30), (513, 1), (600, 7)] {
+        assert_twins(choose_indices(len, steps), |coins| plain::shuffle(len, steps, coins));
+    }
+    for len in [2, 52, 511, 512, 513, 900, 70_000] {
+        let shuffled = shuffle((0..len).collect());
+        let plain = from_fn(|coins| plain::shuffle(len, len as usize, coins));
+        let run = |program: &dyn Random<Output = _>| program.counted().run(&mut Coins::seeded(len));
+        assert!(run(&shuffled) == run(&plain), "{len}");
+    }
 }
 
 #[test]

@@ -21,7 +21,7 @@ impl Batch {
     /// How many of `radices` the next batch covers, and their product. Each is 1 to 2^63, and
     /// one above 2^60 is a batch by itself.
     #[inline]
-    pub fn extent(radices: impl Iterator<Item = u64>) -> (usize, u64) {
+    pub fn extent(radices: impl Iterator<Item = u64>) -> (u64, u64) {
         let (mut count, mut product) = (0, 1u64);
         for radix in radices {
             match product.checked_mul(radix) {
@@ -48,6 +48,23 @@ impl Batch {
     }
 }
 
+/// Radices below this are short: their batches are looked up, and their items fit the cache.
+const SHORT: usize = 512;
+
+/// For each short n, the [`Batch::extent`] of the radices from n down.
+static FALLING: [(u64, u64); SHORT] = {
+    let (mut table, mut n) = ([(0, 1); SHORT], 0);
+    while n < SHORT as u64 {
+        let (count, product) = &mut table[n as usize];
+        while *count < n && *product <= MAX_PRODUCT / (n - *count) {
+            *product *= n - *count;
+            *count += 1;
+        }
+        n += 1;
+    }
+    table
+};
+
 /// The first `steps` swaps of a Fisher–Yates shuffle of `len` items, at most 2^63: each place in
 /// turn, with a uniform place from there to the end.
 #[inline]
@@ -57,21 +74,32 @@ pub(super) fn fisher_yates(
     steps: u64,
     mut swap: impl FnMut(u64, u64),
 ) -> Result<()> {
-    // Drawing ahead keeps the coins' mispredicted branches from stalling the swaps' cache misses.
-    let (mut others, mut done) = ([0; 128], 0);
-    while done < steps {
-        let mut drawn = 0;
-        while drawn < others.len() / 2 && done + (drawn as u64) < steps {
-            let first = done + drawn as u64;
-            let (count, product) = Batch::extent((first..steps).map(|place| len - place));
-            let mut batch = Batch::roll(coins, product)?;
-            for (other, place) in others[drawn..][..count].iter_mut().zip(first..) {
-                *other = place + batch.digit(len - place);
+    let extent = |first| Batch::extent((first..steps).map(|place| len - place));
+    let (long_steps, mut done) = (steps.min(len.saturating_sub(SHORT as u64 - 1)), 0);
+    if long_steps > 0 {
+        // Drawing ahead keeps the coins' mispredicted branches from stalling the swaps' cache
+        // misses.
+        let mut others = [0; 128];
+        while done < long_steps {
+            let (mut next, enough) = (done, long_steps.min(done + others.len() as u64 / 2));
+            while next < enough {
+                let (count, product) = extent(next);
+                let mut batch = Batch::roll(coins, product)?;
+                for other in &mut others[(next - done) as usize..][..count as usize] {
+                    *other = next + batch.digit(len - next);
+                    next += 1;
+                }
             }
-            drawn += count;
+            (done..next).zip(&others).for_each(|(place, &other)| swap(place, other));
+            done = next;
         }
-        others[..drawn].iter().zip(done..).for_each(|(&other, place)| swap(place, other));
-        done += drawn as u64;
+    }
+    while done < steps {
+        let whole = Some(FALLING[(len - done) as usize]).filter(|(count, _)| done + count <= steps);
+        let (count, product) = whole.unwrap_or_else(|| extent(done));
+        let mut batch = Batch::roll(coins, product)?;
+        (done..done + count).for_each(|place| swap(place, place + batch.digit(len - place)));
+        done += count;
     }
     Ok(())
 }

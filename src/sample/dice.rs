@@ -69,8 +69,11 @@ fn decode(window: u64, sides: u64) -> (u64, u32) {
 /// The roller without a loop: it stops at the first binary digit where X / n falls behind 2^k / n.
 #[inline(always)]
 fn divide(window: u64, sides: u64) -> (u64, u32) {
-    let quotient = window / sides;
-    let unread = ((quotient ^ (u64::MAX / sides)) | 1).ilog2();
+    // The one division does not wait for the coins, and a loop needs it only once.
+    let reciprocal = u64::MAX / sides;
+    let estimate = ((u128::from(window) * u128::from(reciprocal)) >> 64) as u64;
+    let quotient = estimate + u64::from(window - estimate * sides >= sides);
+    let unread = ((quotient ^ reciprocal) | 1).ilog2();
     ((window >> unread).wrapping_sub((quotient >> unread) * sides), 64 - unread)
 }
 

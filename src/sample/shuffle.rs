@@ -1,6 +1,8 @@
 //! Uniform permutations.
 
 use super::batch::fisher_yates;
+use super::dice::MAX_SIDES;
+use crate::error::ensure;
 use crate::{Coins, Random, Result};
 
 /// The items in a uniformly random order, as [`shuffle_in_place`] leaves them.
@@ -38,10 +40,6 @@ impl<T: Clone> Random for Shuffle<T> {
 /// lg n! coins, and under 2 more for each batch.
 pub fn shuffle_in_place<T>(items: &mut [T], coins: &mut Coins) -> Result<()> {
     let len = items.len() as u64;
-    crate::error::ensure!(
-        len <= super::dice::MAX_SIDES,
-        Limit,
-        "a shuffle takes at most 2^63 items"
-    );
-    fisher_yates(coins, len, len.saturating_sub(1), |a, b| items.swap(a as usize, b as usize))
+    ensure!(len <= MAX_SIDES, Limit, "a shuffle takes at most 2^63 items");
+    fisher_yates(coins, len, len, |a, b| items.swap(a as usize, b as usize))
 }

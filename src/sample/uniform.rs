@@ -77,8 +77,9 @@ impl<T: Integer> Uniform<T> {
                 .try_for_each(|value| self.run(coins).map(|drawn| *value = drawn));
         }
         let (len, product) = Batch::extent(std::iter::repeat(sides));
-        for chunk in values.chunks_mut(len) {
-            let product = if chunk.len() == len { product } else { sides.pow(chunk.len() as u32) };
+        for chunk in values.chunks_mut(len as usize) {
+            let count = chunk.len() as u64;
+            let product = if count == len { product } else { sides.pow(count as u32) };
             let mut batch = Batch::roll(coins, product)?;
             chunk.iter_mut().for_each(|value| *value = self.low.plus(batch.digit(sides)));
         }

@@ -65,6 +65,7 @@ mod cpu {
     use super::Step;
     use crate::cpu::has;
 
+    /// Only the 64-bit form: on Zen 5 the narrower ones can report a false 0 (AMD-SB-7055).
     pub fn rdseed() -> Option<Step> {
         // SAFETY: the closure is only kept if the CPU has RDSEED.
         has!("rdseed").then(|| checked(|word| unsafe { _rdseed64_step(word) }))
