@@ -173,6 +173,7 @@ fn files_as_people_save_them_give_the_clean_result() {
         utf16(&marked, u16::to_be_bytes),
         gzip(&utf16(&format!("\u{feff}{windows}"), u16::to_le_bytes)),
         [gzip(&TEXT.as_bytes()[..3]), gzip(b""), gzip(&TEXT.as_bytes()[3..])].concat(),
+        [gzip(TEXT.as_bytes()), vec![0; 50_000]].concat(),
     ];
     for (flags, variant) in itertools::iproduct!(["--by line", "--by word"], &variants) {
         assert!(
@@ -193,6 +194,8 @@ fn files_as_people_save_them_give_the_clean_result() {
     for (contents, cause) in [
         (&compressed[..compressed.len() - 1], "gzip data is cut short"),
         (&compressed[..5], "gzip data is cut short"),
+        (&[&compressed, &compressed[..1]].concat(), "gzip data is cut short"),
+        (&[&compressed[..], &[0; 9], &compressed].concat(), "data after its padding"),
         (&utf16(TEXT, u16::to_le_bytes), "--encoding utf-16le"),
         (&utf16(&marked, u16::to_le_bytes)[..5], "not valid UTF-16LE"),
         (b"PK\x03\x04....", "--encoding raw"),

@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use anyhow::{Result, bail};
 use encoding_rs::{DecoderResult, UTF_8};
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::{Text, peek};
 
@@ -61,7 +61,7 @@ pub(super) fn text(file: Text, encoding: Encoding) -> Result<Text> {
     };
     let (mut head, mut text) = peek(file)?;
     if head.bytes.starts_with(GZIP) || head.bytes == GZIP[..1] {
-        (head, text) = peek(Box::new(Gzip(MultiGzDecoder::new(text))))?;
+        (head, text) = peek(Box::new(Gzip::new(text)))?;
     }
     if let Some(format) = unreadable(&head.bytes) {
         bail!("it is {format}; convert it to text first, or count its bytes with --encoding raw");
@@ -108,11 +108,38 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static str> {
     lopsided(odd, even).then_some("utf-16le").or(lopsided(even, odd).then_some("utf-16be"))
 }
 
-struct Gzip(MultiGzDecoder<Text>);
+/// The members of a gzip file, one after another. It is `None` at the end.
+struct Gzip(Option<GzDecoder<BufReader<Text>>>);
+
+impl Gzip {
+    fn new(file: Text) -> Self {
+        Self(Some(GzDecoder::new(BufReader::with_capacity(32 << 10, file))))
+    }
+
+    fn read_members(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let count = member.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let rest = member.get_mut();
+            if rest.fill_buf()?.first().is_some_and(|&byte| byte != 0) {
+                self.0 = self.0.take().map(|ended| GzDecoder::new(ended.into_inner()));
+                continue;
+            }
+            // Like gzip, allow the zeros that fill a device's last block.
+            if rest.bytes().find(|byte| !matches!(byte, Ok(0))).transpose()?.is_some() {
+                return Err(io::Error::other("there is data after its padding"));
+            }
+            self.0 = None;
+        }
+        Ok(0)
+    }
+}
 
 impl Read for Gzip {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|cause| {
+        self.read_members(buffer).map_err(|cause| {
             io::Error::new(cause.kind(), format!("the gzip data is cut short or damaged: {cause}"))
         })
     }
