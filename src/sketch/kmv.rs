@@ -7,12 +7,12 @@ use num_rational::BigRational;
 
 use super::codec::{Decoder, Encoder};
 use super::plan::{Cost, Recipe};
-use super::smallest::Smallest;
+use super::smallest::Minima;
 use super::tuning::Tuning;
 use super::{BATCH, Method, Plan, sealed};
 use crate::Result;
-use crate::pmf::upper_median;
-use crate::pseudo::{HashFamily, HashFunction, Nat, Pseudorandom, Walk, bits, hash};
+
+use crate::pseudo::{HashFamily, Nat, Pseudorandom, Walk, bits, hash};
 
 /// The number of distinct keys, from the k smallest values of a pairwise independent hash.
 ///
@@ -23,7 +23,7 @@ use crate::pseudo::{HashFamily, HashFunction, Nat, Pseudorandom, Walk, bits, has
 // make a row too high, and lowers an expected count by under 1, which a strict inequality pays for.
 #[derive(Clone)]
 pub struct Kmv {
-    rows: Vec<(HashFunction<Nat>, Smallest)>,
+    rows: Minima,
     /// Keys that wait for a batch to fill.
     pending: Vec<u64>,
 }
@@ -35,10 +35,8 @@ impl Kmv {
     }
 
     fn flush(&mut self) {
-        for (function, smallest) in &mut self.rows {
-            // Every word is in the domain.
-            smallest.extend(&function.at_many(&self.pending).unwrap_or_default());
-        }
+        // Every word is in the domain, so this cannot fail.
+        let _ = self.rows.insert(&self.pending, |value| value);
         self.pending.clear();
     }
 
@@ -58,36 +56,27 @@ impl sealed::Algorithm for Kmv {
         let [] = recipe.expect(&[Method::Kmv])?;
         let tuning = Tuning::search(recipe, 128)?;
         let rows = tuning.walk(hash(2, 1 << 64, bits(64)?)?)?;
-        let cost = Cost::of(tuning.rows, tuning.row_counters, Smallest::BYTES_PER_VALUE)
-            .seeded_by(1, &rows);
+        let cost =
+            Cost::of(tuning.rows, tuning.row_counters, Minima::BYTES_PER_VALUE).seeded_by(1, &rows);
         Ok(((rows, tuning.row_counters), cost))
     }
 
     fn start((rows, k): &Self::Layout, seeds: &[BigUint]) -> Result<Self> {
-        let rows = rows
-            .select(&seeds[0])?
-            .iter()
-            .map(|function| Ok((function?, Smallest::new(*k))))
-            .collect::<Result<_>>()?;
-        Ok(Self { rows, pending: Vec::new() })
+        Ok(Self { rows: Minima::new(rows.select(&seeds[0])?.iter(), *k)?, pending: Vec::new() })
     }
 
     fn value(&self, _: u64) -> Result<BigRational> {
-        let row = |(_, smallest): &(_, Smallest)| match smallest.kth() {
-            Some(kth) => {
-                BigRational::new(BigInt::from(smallest.len()) << 64, BigInt::from(kth) + 1)
-            }
-            None => BigRational::from_integer(smallest.len().into()),
-        };
-        upper_median(self.flushed().rows.iter().map(row).collect())
+        self.flushed()
+            .rows
+            .estimate(|kth| BigRational::new(BigInt::from(kth) + 1, BigInt::from(1) << 64))
     }
 
     fn encode(&self, out: &mut Encoder) {
-        self.flushed().rows.iter().for_each(|(_, smallest)| smallest.encode(out));
+        self.flushed().rows.encode(out);
     }
 
     fn decode(&mut self, input: &mut Decoder<'_>, items: u64) -> Result<()> {
-        self.rows.iter_mut().try_for_each(|(_, smallest)| smallest.decode(input, items, u64::MAX))
+        self.rows.decode(input, items, u64::MAX)
     }
 }
 
@@ -102,10 +91,7 @@ impl sealed::Mergeable for Kmv {
     }
 
     fn merge(&mut self, other: &Self) -> Result<()> {
-        self.rows
-            .iter_mut()
-            .zip(&other.rows)
-            .for_each(|((_, ours), (_, theirs))| ours.merge(theirs));
+        self.rows.merge(&other.rows);
         self.insert(&other.pending)
     }
 }

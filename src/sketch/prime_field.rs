@@ -9,7 +9,7 @@ use num_rational::BigRational;
 
 use super::codec::{Decoder, Encoder};
 use super::plan::{Cost, Recipe};
-use super::smallest::Smallest;
+use super::smallest::Minima;
 use super::{Method, Plan, sealed};
 use crate::Result;
 use crate::error::{ensure, error};
@@ -28,8 +28,8 @@ fn family(k: usize, universe: u64, least: u64) -> Result<(HashFamily<Nat>, u64)>
     Ok((hash(k, universe.into(), nat(prime)?)?, prime))
 }
 
-fn check_keys(function: &HashFunction<Nat>, keys: &[u64]) -> Result<()> {
-    let (universe, key) = (function.family().domain(), keys.iter().max());
+fn check_keys(family: &HashFamily<Nat>, keys: &[u64]) -> Result<()> {
+    let (universe, key) = (family.domain(), keys.iter().max());
     ensure!(
         key.is_none_or(|&key| u128::from(key) < universe),
         InvalidParameter,
@@ -42,10 +42,8 @@ fn check_keys(function: &HashFunction<Nat>, keys: &[u64]) -> Result<()> {
 /// ⌈18 ln(1/δ)⌉ independent rows.
 #[derive(Clone)]
 pub struct PrimeF0 {
-    prime: u64,
-    /// How many leading bits of a hash value are kept.
-    precision: u32,
-    rows: Vec<(HashFunction<Nat>, Smallest)>,
+    layout: F0Layout,
+    rows: Minima,
 }
 
 impl PrimeF0 {
@@ -59,6 +57,7 @@ impl PrimeF0 {
 pub struct F0Layout {
     family: HashFamily<Nat>,
     prime: u64,
+    /// How many leading bits of a hash value are kept.
     precision: u32,
     kept: u64,
 }
@@ -71,58 +70,39 @@ impl sealed::Algorithm for PrimeF0 {
         let ((family, prime), kept) = (family(2, universe, 19)?, recipe.over_epsilon_squared(80)?);
         let log_inverse = (recipe.epsilon.recip().ceil().to_integer() - 1u8).bits() as u32;
         let rows = recipe.log_over_delta(18.0, 1.0);
-        let cost = Cost::of(rows, kept, Smallest::BYTES_PER_VALUE).seeded_by(rows, &family);
+        let cost = Cost::of(rows, kept, Minima::BYTES_PER_VALUE).seeded_by(rows, &family);
         Ok((F0Layout { family, prime, precision: 4 * log_inverse + 24, kept }, cost))
     }
 
     fn start(layout: &F0Layout, seeds: &[BigUint]) -> Result<Self> {
-        let rows =
-            seeds.iter().map(|seed| Ok((layout.family.select(seed)?, Smallest::new(layout.kept))));
-        Ok(Self {
-            prime: layout.prime,
-            precision: layout.precision,
-            rows: rows.collect::<Result<_>>()?,
-        })
+        let functions = seeds.iter().map(|seed| layout.family.select(seed));
+        Ok(Self { rows: Minima::new(functions, layout.kept)?, layout: layout.clone() })
     }
 
     fn value(&self, _: u64) -> Result<BigRational> {
-        let row = |(_, smallest): &(_, Smallest)| match smallest.kth() {
-            Some(kth) => BigRational::new(BigInt::from(smallest.len()) * self.prime, kth.into()),
-            None => BigRational::from_integer(smallest.len().into()),
-        };
-        upper_median(self.rows.iter().map(row).collect())
+        self.rows.estimate(|kth| BigRational::new(kth.into(), self.layout.prime.into()))
     }
 
     fn encode(&self, out: &mut Encoder) {
-        self.rows.iter().for_each(|(_, smallest)| smallest.encode(out));
+        self.rows.encode(out);
     }
 
     fn decode(&mut self, input: &mut Decoder<'_>, items: u64) -> Result<()> {
-        self.rows
-            .iter_mut()
-            .try_for_each(|(_, smallest)| smallest.decode(input, items, self.prime - 1))
+        self.rows.decode(input, items, self.layout.prime - 1)
     }
 }
 
 impl sealed::Mergeable for PrimeF0 {
     fn insert(&mut self, keys: &[u64]) -> Result<()> {
-        check_keys(&self.rows[0].0, keys)?;
-        let round_down = |value: u64| {
-            let dropped = (u64::BITS - value.leading_zeros()).saturating_sub(self.precision);
+        check_keys(&self.layout.family, keys)?;
+        self.rows.insert(keys, |value| {
+            let dropped = (u64::BITS - value.leading_zeros()).saturating_sub(self.layout.precision);
             value >> dropped << dropped
-        };
-        for (function, smallest) in &mut self.rows {
-            smallest
-                .extend(&function.at_many(keys)?.into_iter().map(round_down).collect::<Vec<_>>());
-        }
-        Ok(())
+        })
     }
 
     fn merge(&mut self, other: &Self) -> Result<()> {
-        self.rows
-            .iter_mut()
-            .zip(&other.rows)
-            .for_each(|((_, ours), (_, theirs))| ours.merge(theirs));
+        self.rows.merge(&other.rows);
         Ok(())
     }
 }
@@ -185,7 +165,7 @@ impl sealed::Algorithm for PrimeF2 {
 
 impl sealed::Mergeable for PrimeF2 {
     fn insert(&mut self, keys: &[u64]) -> Result<()> {
-        check_keys(&self.cells[0].0, keys)?;
+        check_keys(self.cells[0].0.family(), keys)?;
         for (function, balance) in &mut self.cells {
             *balance += function
                 .at_many(keys)?

@@ -51,7 +51,7 @@ impl Blasiok {
     ///
     /// They ask for over 2^26 bins a row, so the table is sparse: it is larger than the set itself,
     /// and more than 2^24 cells are an error. An item takes thousands of field products. This is a
-    /// faithful reference, not a way to save memory.  The time to draw or load one grows with
+    /// faithful reference, not a way to save memory. The time to draw or load one grows with
     /// ln(1/δ).
     pub fn proved_plan(epsilon: BigRational, delta: BigRational) -> Result<Plan<Self>> {
         Plan::new(Method::BlasiokProved, epsilon, delta, &[])
