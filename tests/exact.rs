@@ -8,6 +8,7 @@ use std::rc::Rc;
 use ControlFlow::{Break, Continue};
 use coinstream::ErrorKind::*;
 use coinstream::prelude::*;
+use coinstream::sample::weighted_rational;
 use coinstream::{Error, Limits};
 use common::models::*;
 use common::{big, fails};
@@ -41,8 +42,10 @@ fn the_gamblers_ruin_has_its_closed_form() {
 
 #[test]
 fn chains_with_long_weights_or_an_unlucky_prime_are_solved() {
-    // The second denominator is the solver's first prime, and so a pivot that vanishes.
-    for denom in [big(3u8).pow(50), big((1u64 << 48) - 59), big(1u64 << 41)] {
+    // The solver's first prime is a pivot that vanishes. Modulo its square, the last game is fair,
+    // and so has a short solution that is wrong.
+    let prime = big((1u64 << 48) - 59);
+    for denom in [big(3u8).pow(50), prime.clone(), big(1u64 << 41), prime.pow(2) + 2u8] {
         let win = BigRational::new(1.into(), denom.into());
         let odds = (ratio(1, 1) - &win) / &win;
         let expected = (odds.pow(3) - ratio(1, 1)) / (odds.pow(8) - ratio(1, 1));
@@ -56,17 +59,21 @@ fn hermans_ring_from_all_zeros() {
     assert_eq!(herman(9, 0, false).expected_ticks(), Ok(ratio(190466045752, 21348848115)));
 }
 
-#[test]
-fn a_walk_on_a_grid_leaves_by_each_side_alike() {
-    let walk = iterate((0i32, 0i32), |(x, y)| {
+/// The side by which a walk from the middle leaves a square.
+fn grid_walk(radius: i32) -> impl Random<Output = usize> {
+    iterate((0i32, 0i32), move |(x, y)| {
         uniform(0..4).map(move |side| {
             match [(x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)][side] {
-                (x, y) if x.abs().max(y.abs()) == 12 => Break(side),
+                (x, y) if x.abs().max(y.abs()) == radius => Break(side),
                 at => Continue(at),
             }
         })
-    });
-    assert_eq!(walk.exact(), Pmf::uniform(0..4));
+    })
+}
+
+#[test]
+fn a_walk_on_a_grid_leaves_by_each_side_alike() {
+    assert_eq!(grid_walk(12).exact(), Pmf::uniform(0..4));
 }
 
 #[test]
@@ -275,6 +282,38 @@ fn each_limit_says_what_grew_and_can_be_raised() {
     fails(bulky.within(limits.memory(1 << 20)).exact(), Limit, "bytes");
     fails(flip().bounds(1 << 30), Limit, "depth");
     fails(flip().repeat(usize::MAX).run(&mut Coins::seeded(0)), Limit, "memory");
+}
+
+/// Asserts that `program` is refused under the first of two limits, and fits the second.
+#[track_caller]
+fn assert_needs(program: impl Random, limit: fn(Limits, u64) -> Limits, [few, enough]: [u64; 2]) {
+    let within = |most| (&program).map(drop).within(limit(Limits::default(), most)).exact();
+    fails(within(few), Limit, "raise `Limits::");
+    assert_eq!(within(enough), Ok(Pmf::pure(())));
+}
+
+#[test]
+fn the_limits_follow_what_a_chain_holds_and_computes() {
+    // Each state leads to all the later ones: 5050 edges, of 40 bytes and their longer weights.
+    let onward = |scale: BigRational| {
+        iterate(0, move |state| {
+            let weights = (state..100).map(|to| &scale + ratio(to as i64, 1));
+            let next = weighted_rational(weights).map(move |index| state + 1 + index);
+            next.map(|next| if next == 100 { Break(()) } else { Continue(next) })
+        })
+    };
+    assert_needs(onward(ratio(1, 1)), Limits::states, [99, 100]);
+    assert_needs(onward(ratio(1, 1)), Limits::memory, [215_000, 230_000]);
+    assert_needs(onward(ratio(2, 1).pow(200)), Limits::memory, [330_000, 350_000]);
+
+    // 99 states and 198 paths, but a solution of thousands of bits.
+    let unfair = || gamblers_ruin(50, 100, ratio(1, 1 << 30));
+    assert_needs(unfair(), Limits::memory, [95_000, 110_000]);
+    assert_needs(unfair(), Limits::paths, [12_500, 14_000]);
+
+    // 961 states and 3844 paths, whose elimination fills the matrix in.
+    assert_needs(grid_walk(16), Limits::memory, [420_000, 480_000]);
+    assert_needs(grid_walk(16), Limits::paths, [15_500, 17_500]);
 }
 
 #[test]

@@ -155,3 +155,45 @@ impl Accumulator {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use itertools::{Itertools, iproduct};
+
+    use super::*;
+
+    /// The entries off the diagonal of the factors, for a matrix that has this graph.
+    fn entries(order: &[usize], edges: &[(usize, usize)]) -> u64 {
+        let place = |vertex| order.iter().position(|&other| other == vertex).unwrap();
+        let mut rows = (0..order.len()).map(|row| vec![(row, 1000)]).collect_vec();
+        for (a, b) in edges.iter().map(|&(a, b)| (place(a), place(b))) {
+            rows[a].push((b, 1));
+            rows[b].push((a, 1));
+        }
+        Factors::new(&rows, (1 << 31) - 1, &mut Allowance::default()).unwrap().unwrap().entries
+    }
+
+    fn entries_by_least_degree(count: usize, edges: &[(usize, usize)]) -> u64 {
+        let loops = (0..count).step_by(2).map(|vertex| (vertex, vertex));
+        let all = edges.iter().copied().chain(loops);
+        entries(&minimum_degree_order(count, all, &mut Allowance::default()).unwrap(), edges)
+    }
+
+    #[test]
+    fn a_tree_gets_no_new_entry() {
+        for (count, children) in [(15, 2), (300, 2), (300, 40)] {
+            let edges = (1..count).map(|child| ((child - 1) / children, child)).collect_vec();
+            assert_eq!(entries_by_least_degree(count, &edges), 2 * edges.len() as u64);
+        }
+    }
+
+    #[test]
+    fn a_grid_gets_under_half_the_entries_of_its_band() {
+        const SIDE: usize = 40;
+        let across = iproduct!(0..SIDE, 1..SIDE).map(|(y, x)| (y * SIDE + x - 1, y * SIDE + x));
+        let edges = across.chain((SIDE..SIDE * SIDE).map(|cell| (cell - SIDE, cell))).collect_vec();
+        let band = entries(&(0..SIDE * SIDE).collect_vec(), &edges);
+        let found = entries_by_least_degree(SIDE * SIDE, &edges);
+        assert!(2 * found < band, "{found} of {band}");
+    }
+}
