@@ -36,8 +36,7 @@ pub fn any_of<P: Random<Output = bool>>(
     error: BigRational,
     delta: BigRational,
 ) -> Result<Amplified<P>> {
-    let (error, delta) =
-        (rounded("the error", &error, f64::next_up)?, rounded("δ", &delta, f64::next_down)?);
+    let (error, delta) = error_and_delta(&error, &delta)?;
     Amplified::new(
         program,
         coins,
@@ -73,8 +72,7 @@ pub fn median<P: Random<Output: Ord>>(
     error: BigRational,
     delta: BigRational,
 ) -> Result<Amplified<P>> {
-    let (error, delta) =
-        (rounded("the error", &error, f64::next_up)?, rounded("δ", &delta, f64::next_down)?);
+    let (error, delta) = error_and_delta(&error, &delta)?;
     ensure!(error < 0.5, InvalidParameter, "a median needs an error below 1/2");
     Amplified::new(
         program,
@@ -199,6 +197,10 @@ pub fn find_seed<P: Pseudorandom>(
     };
     let mut values = (0..seeds).map(|seed| Ok((seed, object.select_word(seed)?)));
     values.find(|found| found.as_ref().map_or(true, |(_, value)| witness(value))).transpose()
+}
+
+fn error_and_delta(error: &BigRational, delta: &BigRational) -> Result<(f64, f64)> {
+    Ok((rounded("the error", error, f64::next_up)?, rounded("δ", delta, f64::next_down)?))
 }
 
 /// A parameter strictly between 0 and 1, as a float on the safe side.

@@ -91,7 +91,8 @@ pub trait Pseudorandom: Clone {
         self.select(&seed.into())
     }
 
-    /// [`select_word`](Self::select_word) of each seed.
+    /// [`select_word`](Self::select_word) of each seed, so that numbers can pass through whole.
+    #[doc(hidden)]
     fn select_words(&self, seeds: Vec<u64>) -> Result<Vec<Self::Item>> {
         seeds.into_iter().map(|seed| self.select_word(seed)).collect()
     }
