@@ -111,6 +111,51 @@ fn plans_are_read_before_anything_is_drawn() -> Result<()> {
 }
 
 #[test]
+fn a_plan_names_what_it_was_asked_for_and_never_rounds_down() -> Result<()> {
+    let plan = Fk::plan(3, 1000, ratio(2, 20), ratio(1, 100))?;
+    assert_eq!((plan.epsilon(), plan.delta()), (&ratio(1, 10), &ratio(1, 100)));
+    assert_eq!(format!("{plan:?}"), "Plan(fk with ε = 1/10, δ = 1/100, 3, 1000)");
+    assert_eq!(
+        [Guarantee::Proved, Guarantee::Measured].map(|g| g.to_string()),
+        ["proved", "measured"]
+    );
+
+    // Below 1/e by less than a float can show, so 32 ln(1/δ) is above 32.
+    let delta = format!("367879441171442321595523770161/1{:030}", 0).parse().unwrap();
+    assert_eq!(F2::paper_plan(half(), delta)?.rows(), 33);
+    Ok(())
+}
+
+/// A file holds ε and δ, and not the sizes. A change to this table breaks stored sketches.
+#[test]
+fn golden_plans() -> Result<()> {
+    fn sizes<A: Algorithm>(plan: Plan<A>) -> String {
+        format!("{} {} {} {}", plan.method(), plan.rows(), plan.counters(), plan.coins())
+    }
+    let mut table = String::new();
+    // With powers of two, a row's failure can equal δ.
+    let deltas = [2, 8, 20, 1000, 1 << 20, 10i64.pow(12)].map(|inverse| ratio(1, inverse));
+    for (epsilon, delta) in itertools::iproduct!([2, 3, 16, 20, 100], deltas) {
+        let (epsilon, delta) = (|| ratio(1, epsilon), || delta.clone());
+        let plans = [
+            sizes(F2::plan(epsilon(), delta())?),
+            sizes(F2::paper_plan(epsilon(), delta())?),
+            sizes(Kmv::plan(epsilon(), delta())?),
+            sizes(Blasiok::proved_plan(epsilon(), delta())?),
+            sizes(Blasiok::practical_plan(epsilon(), delta())?),
+            sizes(Cvm::plan(u64::MAX, epsilon(), delta())?),
+            sizes(Cvm::original_plan(1000, epsilon(), delta())?),
+            sizes(Fk::plan(3, 999, epsilon(), delta())?),
+            sizes(PrimeF0::plan(999, epsilon(), delta())?),
+            sizes(PrimeF2::plan(999, epsilon(), delta())?),
+        ];
+        table += &format!("{}, {}: {}\n", epsilon(), delta(), plans.join("; "));
+    }
+    common::assert_golden("plans.txt", table.as_bytes());
+    Ok(())
+}
+
+#[test]
 fn every_method_estimates_and_has_its_golden_file() -> Result<()> {
     let mut estimates = String::new();
     for (sketch, truth) in one_of_each(300) {
