@@ -119,6 +119,17 @@ fn uniform_equals_the_plain_roller() {
 }
 
 #[test]
+fn a_range_is_its_least_value_plus_a_roll() {
+    use std::ops::Bound::{Excluded, Included};
+    for gap in [big(5u8), big(1u64 << 63), big(1u128 << 100), big(1u128 << 127)] {
+        let plain = |coins: &mut Coins| Ok(plain::roll(&(&gap + 1u8), coins)? + 9u8);
+        assert_twins(uniform((Excluded(big(8u8)), Included(&gap + 9u8))), plain);
+        let high = gap.to_u128().unwrap() + 9;
+        assert_twins(uniform((Excluded(8), Included(high))).map(big), plain);
+    }
+}
+
+#[test]
 fn the_type_of_a_range_makes_no_difference() {
     fn observe<T: Integer + ToPrimitive + From<u8>>() -> (Vec<u64>, u64) {
         let mut coins = Coins::seeded(11);
@@ -171,6 +182,9 @@ fn batches_equal_plain_division() {
             plain::digits(&vec![sides; count], coins)
         });
     }
+    assert_twins(uniform(big(0u8)..big(6u8)).many(50), |coins| {
+        Ok(plain::digits(&[6; 50], coins)?.into_iter().map(big).collect())
+    });
     for (len, steps) in [(1, 1), (52, 52), (52, 30), (513, 1), (600, 7)] {
         assert_twins(choose_indices(len, steps), |coins| plain::shuffle(len, steps, coins));
     }

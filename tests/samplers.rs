@@ -46,6 +46,7 @@ fn uniform_is_unbiased_where_a_modulus_is_not() {
             .prob(&0),
         ratio(1, 128)
     );
+    fails(uniform(0..=u64::MAX).exact(), Limit, "2^64 outcomes");
     let (low, high) = (5, 4);
     for empty in [uniform(0..0), uniform(low..=high), uniform(i32::MIN..i32::MIN)] {
         fails(empty.run(&mut Coins::seeded(0)), InvalidParameter, "empty range");
@@ -146,6 +147,7 @@ fn a_reservoir_is_uniform() {
         let sample = from_fn(|coins| {
             let mut reservoir = Reservoir::new(capacity);
             (0..len).try_for_each(|item| reservoir.offer(item, coins))?;
+            assert_eq!(reservoir.items(), reservoir.clone().into_items());
             Ok(reservoir.into_items().into_iter().sorted().collect_vec())
         });
         assert_law(sample, evenly((0..len).combinations(capacity.min(len))));
@@ -278,6 +280,8 @@ fn extreme_parameters_are_prompt_and_right_on_average() {
     fails(geometric(ratio(1, 2).pow(200)).run(&mut Coins::seeded(0)), Overflow, "2^64");
     fails(discrete_laplace(ratio(2, 1).pow(200)).run(&mut Coins::seeded(0)), Overflow, "i64");
     fails(discrete_gaussian(ratio(0, 1)).exact(), InvalidParameter, "above 0");
+    fails(bernoulli_exp(ratio(1, 2)).exact(), NotEnumerable, "`bounds`");
+    assert_eq!(bernoulli_exp(ratio(0, 1)).exact(), Ok(Pmf::pure(true)));
     assert_eq!(bernoulli_exp(ratio(10, 1).pow(99)).run(&mut Coins::seeded(0)), Ok(false));
 }
 

@@ -110,3 +110,28 @@ pub(super) fn decide(coins: &mut Coins, p: &Fraction) -> Result<bool> {
     }
     Ok(false)
 }
+
+#[cfg(test)]
+mod tests {
+    use itertools::iproduct;
+
+    use super::*;
+    use crate::{Tape, ratio};
+
+    #[test]
+    fn the_window_decides_as_the_digits_do_wherever_the_coins_leave_them() {
+        let powers = |base| [1, 2, 39, 41, 62, 63, 64, 65].map(|power| ratio(1, base).pow(power));
+        let small = [powers(2), powers(3)].concat();
+        for (p, shift) in iproduct!(small, [ratio(0, 1), ratio(3, 8), ratio(1, 3)]) {
+            let p = Fraction::from_rational(&(p + shift)).unwrap();
+            let digits = Digits::of(&p).unwrap();
+            for window in (0..64).map(|place| digits.word ^ 1 << place).chain([digits.word]) {
+                let tape: Tape = (0..63).map(|place| window << place >> 63 == 1).collect();
+                let mut coins = Coins::replay(tape);
+                let plain = decide(&mut coins, &p).ok().map(|value| (value, coins.used() as u32));
+                let fast = Some(digits.decode(window)).filter(|&(_, count)| count < UNDECIDED);
+                assert_eq!(fast, plain, "{p:?} on {window:b}");
+            }
+        }
+    }
+}

@@ -214,3 +214,18 @@ impl Register for BigUint {
         Ok(self << count | BigUint::new(digits))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// An undecided roll still comes out right, so only this shows that the short cuts are taken.
+    #[test]
+    fn the_window_decides_nearly_every_roll() {
+        for sides in (1..70).chain([1000, 1025, 1 << 20, 3 << 50]) {
+            let windows = (0..1024).map(|top| top << 54);
+            let decided = windows.filter(|&window| decode(window, sides).1 <= WINDOW).count();
+            assert!(decided >= 1024 * 4 / 5, "{decided} for {sides}");
+        }
+    }
+}
