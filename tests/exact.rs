@@ -45,7 +45,8 @@ fn chains_with_long_weights_or_an_unlucky_prime_are_solved() {
     // The solver's first prime is a pivot that vanishes. Modulo its square, the last game is fair,
     // and so has a short solution that is wrong.
     let prime = big((1u64 << 48) - 59);
-    for denom in [big(3u8).pow(50), prime.clone(), big(1u64 << 41), prime.pow(2) + 2u8] {
+    let long = [big(1u64 << 41), big(u64::MAX), big(3u8).pow(50)];
+    for denom in long.into_iter().chain([prime.clone(), prime.pow(2) + 2u8]) {
         let win = BigRational::new(1.into(), denom.into());
         let odds = (ratio(1, 1) - &win) / &win;
         let expected = (odds.pow(3) - ratio(1, 1)) / (odds.pow(8) - ratio(1, 1));

@@ -122,8 +122,10 @@ mod tests {
     fn the_window_decides_as_the_digits_do_wherever_the_coins_leave_them() {
         let powers = |base| [1, 2, 39, 41, 62, 63, 64, 65].map(|power| ratio(1, base).pow(power));
         let small = [powers(2), powers(3)].concat();
-        for (p, shift) in iproduct!(small, [ratio(0, 1), ratio(3, 8), ratio(1, 3)]) {
+        let shifts = [ratio(0, 1), ratio(3, 8), ratio(1, 3)];
+        for (p, shift, unreduced) in iproduct!(small, shifts, [1u128, 1 << 70].map(Weight::from)) {
             let p = Fraction::from_rational(&(p + shift)).unwrap();
+            let p = &p * &Fraction::new(unreduced.clone(), unreduced);
             let digits = Digits::of(&p).unwrap();
             for window in (0..64).map(|place| digits.word ^ 1 << place).chain([digits.word]) {
                 let tape: Tape = (0..63).map(|place| window << place >> 63 == 1).collect();

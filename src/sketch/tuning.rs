@@ -120,6 +120,17 @@ mod tests {
     }
 
     #[test]
+    fn the_bound_is_the_exact_one_rounded_up() {
+        // A row fails with probability 1/16, which a float holds exactly.
+        for (rows, width) in iproduct!([3, 5, 41, 301], [10, 20]) {
+            let plan = Tuning { rows, row_counters: 128, vertex_bits: 128, width };
+            let found = BigRational::from_float(plan.failure(1.0 / 16.0).unwrap()).unwrap();
+            let excess = found / exact_failure(plan, &ratio(1, 2));
+            assert!(ratio(1, 1) <= excess && excess < ratio(1_000_001, 1_000_000), "{plan:?}");
+        }
+    }
+
+    #[test]
     fn each_plan_meets_delta_in_exact_arithmetic_and_no_smaller_one_does() {
         let epsilons = [ratio(99, 100), ratio(1, 3), ratio(7, 100), ratio(1, 1000)];
         for (epsilon, delta) in
