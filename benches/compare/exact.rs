@@ -54,7 +54,7 @@ pub fn run(bench: &mut Bench) {
         };
         [Side::ours(shuffles, table), Side::new(&versioned("exhaustigen"), tally, counted)]
     });
-    bench.compare("all shuffles of 8, peer keeps nothing", None, 1, || {
+    bench.compare("all shuffles of 8, peer keeps nothing", 1.0, 1, || {
         let count = || {
             let mut count = 0;
             each_shuffle(|order| count += usize::from(!black_box(order).is_empty()));

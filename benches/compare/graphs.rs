@@ -30,7 +30,7 @@ pub fn run(bench: &mut Bench) {
     let is_vertex = |vertex: BigUint| vertex < vertices;
     let on_standard =
         || Side::new("the standard expander", || follow(&standard, &long_labels), is_vertex);
-    bench.compare("step of the cheap graph, once its table is filled", 10.0, STEPS, || {
+    bench.compare("step of the cheap graph, after many steps", 10.0, STEPS, || {
         let mut parts = short_labels.chunks(STEPS).cycle();
         let (follow, cheap) = (&follow, &cheap);
         [Side::ours(move || follow(cheap, parts.next().unwrap()), is_vertex), on_standard()]
