@@ -114,7 +114,7 @@ fn plot(comparisons: &[Comparison], path: &Path) -> Result<(), Box<dyn std::erro
         chart.draw_series(comparison.target.map(mark))?;
         let (x, y) = chart.backend_coord(&(0.1, row));
         root.draw_text(
-            &format!("{} · {}", comparison.workload, comparison.peer),
+            &format!("{} · {}", comparison.workload, comparison.peer).replace('`', ""),
             &right_aligned,
             (x - 8, y),
         )?;
