@@ -67,7 +67,7 @@ pub mod prelude {
 
     pub use crate::pseudo::{self, Pseudorandom};
     pub use crate::random::{Boxed, Shared, flip, fold, from_fn, iterate, pure, tick};
-    pub use crate::sample::{bernoulli, shuffle, uniform, weighted};
+    pub use crate::sample::{bernoulli, choose, choose_weighted, shuffle, uniform, weighted};
     pub use crate::{BigRational, BigUint, Coins, Pmf, Random, Result, Tape, ratio};
 }
 

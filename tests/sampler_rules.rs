@@ -172,6 +172,9 @@ fn bernoulli_and_weighted_equal_their_plain_rules() {
             plain::weighted(&weights, coins)
         });
     }
+    assert_twins(choose_weighted([('z', 5), ('a', 1), ('m', 3)]), |coins| {
+        Ok(['z', 'a', 'm'][plain::weighted(&[5, 1, 3], coins)?])
+    });
     assert_twins(weighted([7; 6]), |coins| uniform(0..6).run(coins));
 }
 

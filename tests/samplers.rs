@@ -100,6 +100,8 @@ fn weighted_is_exact() {
     assert_law(weighted([3, 2, 5, 0]), [(0, 3), (1, 2), (2, 5)]);
     assert_law(weighted([u64::MAX, u64::MAX, u64::MAX / 3]), [(0, 3), (1, 3), (2, 1)]);
     assert_law(weighted_rational([ratio(1, 2), ratio(0, 1), ratio(1, 3)]), [(0, 3), (2, 2)]);
+    assert_law(choose_weighted([('b', 1), ('c', 0), ('a', 4), ('b', 2)]), [('a', 4), ('b', 3)]);
+    fails(choose_weighted([('a', 0)]).exact(), InvalidParameter, "positive weight");
     assert_law(from_pmf(&Pmf::from_weights([('b', 1), ('a', 6)]).unwrap()), [('a', 6), ('b', 1)]);
     assert_eq!(weighted([0, 7]).run(&mut common::replay("")), Ok(1));
     fails(weighted([0, 0]).exact(), InvalidParameter, "positive weight");

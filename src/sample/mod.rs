@@ -34,7 +34,9 @@ pub use self::geometric::geometric;
 pub use self::noise::{bernoulli_exp, discrete_gaussian, discrete_laplace};
 pub use self::shuffle::{Shuffle, shuffle, shuffle_in_place};
 pub use self::uniform::{Integer, Uniform, uniform, unit_f64};
-pub use self::weighted::{FromPmf, Weighted, from_pmf, weighted, weighted_rational};
+pub use self::weighted::{
+    ChooseWeighted, Weighted, choose_weighted, from_pmf, weighted, weighted_rational,
+};
 
 use crate::{Coins, Random, Result};
 

@@ -11,7 +11,7 @@ use crate::pmf::{Fraction, Weight, non_negative};
 use crate::{Coins, Pmf, Random, Result};
 
 /// An index, with probability in proportion to its weight. One weight must be positive; their sum
-/// may pass 2^64.
+/// may pass 2^64. To draw items instead of indices, use [`choose_weighted`].
 ///
 /// It takes fewer coins on average than the entropy plus 2, and no sampler takes fewer. Depth k of
 /// its tree has a leaf for each index whose probability has 1 as its k-th binary digit, in the
@@ -39,8 +39,22 @@ pub fn weighted_rational(weights: impl IntoIterator<Item = BigRational>) -> Weig
     }
 }
 
+/// One of `items`, each given with its weight: the one at the index that [`weighted`] gives.
+///
+/// ```
+/// use coinstream::prelude::*;
+///
+/// let loot = choose_weighted([("common", 90), ("rare", 9), ("epic", 1)]);
+/// assert_eq!(loot.exact()?.prob(&"epic"), ratio(1, 100));
+/// # Ok::<(), coinstream::Error>(())
+/// ```
+pub fn choose_weighted<T: Clone>(items: impl IntoIterator<Item = (T, u64)>) -> ChooseWeighted<T> {
+    let (items, weights): (Vec<T>, Vec<u64>) = items.into_iter().unzip();
+    ChooseWeighted { items: items.into(), index: weighted(weights) }
+}
+
 /// An outcome of `law`, which must have mass 1: [`weighted`] over the outcomes in ascending order.
-pub fn from_pmf<T: Ord + Clone>(law: &Pmf<T>) -> FromPmf<T> {
+pub fn from_pmf<T: Ord + Clone>(law: &Pmf<T>) -> ChooseWeighted<T> {
     let (outcomes, weights): (Vec<T>, Vec<Weight>) =
         law.sorted().into_iter().map(|(value, weight)| (value.clone(), weight.clone())).unzip();
     let index = if weights.iter().sum::<Weight>() == *law.denom() {
@@ -52,22 +66,22 @@ pub fn from_pmf<T: Ord + Clone>(law: &Pmf<T>) -> FromPmf<T> {
             law.mass()
         )))
     };
-    FromPmf { outcomes: outcomes.into(), index }
+    ChooseWeighted { items: outcomes.into(), index }
 }
 
-/// The program of [`from_pmf`].
+/// The program of [`choose_weighted`] and of [`from_pmf`].
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct FromPmf<T> {
-    outcomes: Arc<[T]>,
+pub struct ChooseWeighted<T> {
+    items: Arc<[T]>,
     index: Weighted,
 }
 
-impl<T: Clone> Random for FromPmf<T> {
+impl<T: Clone> Random for ChooseWeighted<T> {
     type Output = T;
 
     fn run(&self, coins: &mut Coins) -> Result<T> {
-        Ok(self.outcomes[self.index.run(coins)?].clone())
+        Ok(self.items[self.index.run(coins)?].clone())
     }
 }
 
