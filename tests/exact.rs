@@ -45,7 +45,7 @@ fn chains_with_long_weights_or_an_unlucky_prime_are_solved() {
     // The solver's first prime is a pivot that vanishes. Modulo its square, the last game is fair,
     // and so has a short solution that is wrong.
     let prime = big((1u64 << 48) - 59);
-    let long = [big(1u64 << 41), big(u64::MAX), big(3u8).pow(50)];
+    let long = [big(1u64 << 41), big(1u64 << 63), big(u64::MAX), big(3u8).pow(50)];
     for denom in long.into_iter().chain([prime.clone(), prime.pow(2) + 2u8]) {
         let win = BigRational::new(1.into(), denom.into());
         let odds = (ratio(1, 1) - &win) / &win;
