@@ -230,6 +230,7 @@ fn golden_values() {
         line("shuffle", shuffle((0..25).collect())),
         line("choose", choose('a'..='z')),
         line("choose_many", choose_many('a'..='z', 3)),
+        line("choose_weighted", choose_weighted([('z', 5), ('a', 1), ('m', 3)])),
         line("weighted_without_replacement", weighted_without_replacement(1..=9, 3)),
         line("reservoir", reservoir),
         line("geometric", geometric(ratio(1, 1000))),
