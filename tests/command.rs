@@ -207,6 +207,25 @@ fn files_as_people_save_them_give_the_clean_result() {
 }
 
 #[test]
+fn a_mixture_of_line_endings_is_settled_by_a_flag() {
+    let desk = Desk::with(&[]);
+    // The LF is inside the part that is sampled, or past it.
+    for lines in [9, 40_000] {
+        let mixed = gzip(format!("{}b\r\nc\n", "a\r".repeat(lines)).as_bytes());
+        let clean = desk.sketch("--by line", format!("{}b\nc\n", "a\n".repeat(lines)).as_bytes());
+        for flags in ["--newline any", "--by word", "--field 1"] {
+            assert!(desk.sketch(flags, &mixed) == clean, "{flags}");
+        }
+        desk.refuses("f2 input", 1, "--newline any");
+        assert_eq!(desk.json("f2 input --newline lf")["items"], 2);
+    }
+    desk.write("stray", b"a\rb\rc\rd\re\n");
+    assert_eq!(desk.json("f2 stray")["items"], 1);
+    desk.write("table", b"id,note\r1,\"x\ny\"\r2,\r3,\r4,\r5\r");
+    desk.refuses("f2 table --field note", 1, "line 7 has no column 2");
+}
+
+#[test]
 fn tables_as_people_save_them_give_the_clean_result() {
     let desk = Desk::with(&[]);
     let clean = desk.sketch("--by line", b"ann\nbo, b\n\nann\n");

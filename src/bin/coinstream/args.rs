@@ -167,9 +167,23 @@ pub struct Input {
     /// The text's encoding, such as utf-16le or windows-1252; `raw` takes the bytes as they are
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub encoding: Encoding,
+    /// What ends a line
+    #[arg(long, value_enum, default_value_t, conflicts_with = "field")]
+    pub newline: Newline,
     /// The longest line, word or row
     #[arg(long, value_name = "BYTES", default_value = "16M", value_parser = numbers::size)]
     pub max_line: u64,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Newline {
+    /// LF and CR LF, or CR in a file that has no LF
+    #[default]
+    Auto,
+    /// LF and CR LF; a bare CR is part of its line
+    Lf,
+    /// LF, CR LF and CR
+    Any,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

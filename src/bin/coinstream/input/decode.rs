@@ -1,4 +1,4 @@
-//! From a file's bytes to its text: compression, encoding and line endings.
+//! From a file's bytes to its text: compression and encoding.
 //!
 //! Bytes that are not UTF-8 pass through, and are keys like any other.
 
@@ -89,14 +89,7 @@ pub(super) fn text(file: Text, encoding: Encoding) -> Result<Text> {
             ready: Cursor::default(),
         });
     }
-
-    let (head, text) = peek(text)?;
-    let before_last = &head.bytes[..head.bytes.len().saturating_sub(1)];
-    Ok(if before_last.contains(&b'\r') && !head.bytes.contains(&b'\n') {
-        Box::new(CarriageReturns(text))
-    } else {
-        text
-    })
+    Ok(text)
 }
 
 /// Mostly Latin text in UTF-16 has a zero in every other byte.
@@ -174,26 +167,5 @@ impl Read for Transcoded {
             self.decoder.take_if(|_| last);
         }
         self.ready.read(buffer)
-    }
-}
-
-/// A text whose lines end in a bare CR, as old Macintosh programs write them.
-struct CarriageReturns(Text);
-
-impl Read for CarriageReturns {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(buffer)?;
-        for byte in &mut buffer[..count] {
-            match *byte {
-                b'\r' => *byte = b'\n',
-                b'\n' => {
-                    return Err(io::Error::other(
-                        "its lines end first in CR and later in LF; --encoding raw ends them at LF only",
-                    ));
-                }
-                _ => {}
-            }
-        }
-        Ok(count)
     }
 }

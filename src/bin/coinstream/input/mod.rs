@@ -1,6 +1,7 @@
 //! Files as people save them, turned into batches of items.
 
 mod decode;
+mod endings;
 mod layout;
 mod rows;
 mod split;
@@ -125,6 +126,7 @@ impl<'a> Batches<'a> {
             if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
         let text =
             decode::text(Box::new(Metered(file, self.progress.clone())), self.options.encoding)?;
+        let text = endings::normalized(text, self.options)?;
         Ok(match &self.options.field {
             Some(column) => Reader::Table(Box::new(Table::new(text, column, self.options)?)),
             None => Reader::Text(Splitter::new(text, self.options.by, self.options.max_line)),
