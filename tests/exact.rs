@@ -113,13 +113,16 @@ fn every_published_benchmark_value_is_met() {
     );
 }
 
-/// The greatest expectation over the start states. Past 9 processes, only those with three tokens
-/// are tried, which is where the published maximum lies.
+/// The greatest expectation over the start states, which neither rotating nor inverting the ring
+/// changes. Past 11 processes only those with three tokens are tried, where the published maximum
+/// lies.
 fn herman_worst_case(size: u32) -> BigRational {
-    let tokens = |ring: &u32| {
-        size - ((ring ^ (ring << 1 | ring >> (size - 1))) & ((1 << size) - 1)).count_ones()
-    };
-    let starts = (0..1 << (size - 1)).filter(|ring| size <= 9 || tokens(ring) == 3);
+    let all = (1 << size) - 1;
+    let rotate = |ring: u32, by: u32| (ring << by | ring >> (size - by)) & all;
+    let is_least =
+        |&ring: &u32| (0..size).all(|by| ring <= rotate(ring, by).min(rotate(ring ^ all, by)));
+    let tokens = |ring: u32| size - (ring ^ rotate(ring, 1)).count_ones();
+    let starts = (0..all).filter(is_least).filter(|&ring| size <= 11 || tokens(ring) == 3);
     starts.map(|start| herman(size, start, size >= 11).expected_ticks().unwrap()).max().unwrap()
 }
 
