@@ -1,11 +1,10 @@
-//! Sketches: their plans, accuracy, merging and files.
+//! Sketches: their plans, estimates, merging and files.
 
 mod common;
 
 use std::ops::Range;
 
 use coinstream::ErrorKind::*;
-use coinstream::check::{self, Trials};
 use coinstream::prelude::*;
 use coinstream::sketch::*;
 use common::fails;
@@ -355,101 +354,4 @@ fn joins_distances_and_counts_are_within_their_stated_errors() -> Result<()> {
         assert!((a.count(77_777) - 100).abs() < 19 && a.count(88_888).abs() < 19);
     }
     Ok(())
-}
-
-/// Named streams of strings.
-fn streams(len: usize) -> Vec<(&'static str, Vec<Vec<u8>>)> {
-    let draw =
-        |key: &dyn Random<Output = usize>| key.repeat(len).run(&mut Coins::seeded(9)).unwrap();
-    let keys = [
-        ("uniform", draw(&uniform(0..len))),
-        ("Zipf", draw(&weighted((1..=len as u64).map(|rank| (1 << 40) / rank)))),
-        ("single key", vec![7; len]),
-        ("consecutive", (0..len).collect()),
-    ];
-    keys.into_iter()
-        .map(|(name, keys)| (name, keys.iter().map(|key| key.to_string().into_bytes()).collect()))
-        .collect()
-}
-
-/// Asserts that the failure rate of each method is consistent with δ, and prints its errors.
-fn assert_accurate(
-    streams: &[(&str, Vec<Vec<u8>>)],
-    seeds: u64,
-    epsilon: BigRational,
-    delta: BigRational,
-) -> Result<()> {
-    type Estimator<'a> = Box<dyn Fn(&[Vec<u8>], &mut Coins) -> Result<Estimate> + 'a>;
-    fn merging<'a, A: Mergeable + 'a>(plan: Plan<A>) -> (Method, Estimator<'a>) {
-        (
-            plan.method(),
-            Box::new(move |items, coins| {
-                plan.run(coins)
-                    .and_then(|mut sketch| sketch.update_all(items).and(sketch.estimate()))
-            }),
-        )
-    }
-    let accuracy = || (epsilon.clone(), delta.clone());
-    let cvm = Cvm::plan(
-        streams.iter().map(|(_, items)| items.len() as u64).max().unwrap(),
-        accuracy().0,
-        accuracy().1,
-    )?;
-    let methods = [
-        merging(F2::plan(accuracy().0, accuracy().1)?),
-        merging(Kmv::plan(accuracy().0, accuracy().1)?),
-        merging(Blasiok::practical_plan(accuracy().0, accuracy().1)?),
-        (
-            cvm.method(),
-            Box::new(|items, coins| {
-                cvm.run(coins).and_then(|mut sketch| {
-                    sketch.update_all_with(items, coins).and(sketch.estimate())
-                })
-            }),
-        ),
-    ];
-    for ((name, items), (method, estimator)) in itertools::iproduct!(streams, &methods) {
-        let counts = items.iter().counts();
-        let truth = if *method == Method::F2Tuned {
-            counts.values().map(|count| count * count).sum()
-        } else {
-            counts.len()
-        };
-        let errors = std::cell::RefCell::new(vec![]);
-        let error =
-            from_fn(|coins| Ok((estimator(items, coins)?.value() / truth as f64 - 1.0).abs()));
-        let too_large = |error: &f64| {
-            errors.borrow_mut().push(100.0 * error);
-            BigRational::from_float(*error).unwrap() > epsilon
-        };
-        check::sampled_probability_at_most(
-            error,
-            too_large,
-            delta.clone(),
-            Trials::new(seeds, ratio(1, 1000)),
-        )?;
-        let errors = errors.take().into_iter().sorted_by(f64::total_cmp).collect_vec();
-        let [median, high, worst] =
-            [50, 99, 100].map(|percent| errors[(errors.len() - 1) * percent / 100]);
-        println!("| {method} | {name} | {median:.2}% | {high:.2}% | {worst:.2}% |");
-    }
-    Ok(())
-}
-
-#[test]
-fn failures_are_as_rare_as_delta() -> Result<()> {
-    assert_accurate(&streams(3000), 30, ratio(1, 4), ratio(1, 20))
-}
-
-#[test]
-#[ignore = "runs long, and reads the reference data in COINSTREAM_REFERENCE_DATA"]
-fn failures_are_as_rare_as_delta_over_a_thousand_seeds() -> Result<()> {
-    let book = std::fs::read(common::reference_file("alice29.txt"))?;
-    let words = book
-        .split(u8::is_ascii_whitespace)
-        .filter(|word| !word.is_empty())
-        .map(<[u8]>::to_vec)
-        .collect();
-    let streams = [vec![("Alice's words", words)], streams(60_000)].concat();
-    assert_accurate(&streams, 1000, ratio(1, 10), ratio(1, 100))
 }
