@@ -106,7 +106,7 @@ fn everyday_plans_over_a_thousand_seeds() -> Result<()> {
     Experiment { streams, seeds: 1000 }.everyday_plans(ratio(1, 10), ratio(1, 100))
 }
 
-/// These are far slower, so they get short streams, and an ε at which those still overfill them.
+/// These are far slower, so they get short streams and a coarse ε.
 #[test]
 #[ignore = "runs long, and reads the reference data in COINSTREAM_REFERENCE_DATA"]
 fn reference_plans_over_a_thousand_seeds() -> Result<()> {
@@ -117,6 +117,7 @@ fn reference_plans_over_a_thousand_seeds() -> Result<()> {
     let experiment = Experiment { streams, seeds: 1000 };
     let (len, epsilon, delta) = (LEN as u64, || ratio(3, 4), || ratio(1, 4));
     experiment.merging(2, F2::paper_plan(epsilon(), delta())?)?;
+    experiment.merging(0, Blasiok::proved_plan(epsilon(), delta())?)?;
     experiment.merging(0, PrimeF0::plan(len, epsilon(), delta())?)?;
     experiment.merging(2, PrimeF2::plan(len, epsilon(), delta())?)?;
     experiment.sampling(0, Cvm::original_plan(len, epsilon(), delta())?)?;
