@@ -118,11 +118,9 @@ fn every_published_benchmark_value_is_met() {
 /// lies.
 fn herman_worst_case(size: u32) -> BigRational {
     let all = (1 << size) - 1;
-    let rotate = |ring: u32, by: u32| (ring << by | ring >> (size - by)) & all;
-    let is_least =
-        |&ring: &u32| (0..size).all(|by| ring <= rotate(ring, by).min(rotate(ring ^ all, by)));
-    let tokens = |ring: u32| size - (ring ^ rotate(ring, 1)).count_ones();
-    let starts = (0..all).filter(is_least).filter(|&ring| size <= 11 || tokens(ring) == 3);
+    let starts = (0..all)
+        .filter(|&ring| ring == least_rotation(size, ring).min(least_rotation(size, ring ^ all)))
+        .filter(|&ring| size <= 11 || tokens(size, ring).count_ones() == 3);
     starts.map(|start| herman(size, start, size >= 11).expected_ticks().unwrap()).max().unwrap()
 }
 

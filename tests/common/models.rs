@@ -30,14 +30,25 @@ pub fn gamblers_ruin(start: u32, goal: u32, win: BigRational) -> impl Random<Out
     })
 }
 
+fn rotated(size: u32, ring: u32, by: u32) -> u32 {
+    (ring << by | ring >> (size - by)) & ((1 << size) - 1)
+}
+
+pub fn least_rotation(size: u32, ring: u32) -> u32 {
+    (0..size).map(|by| rotated(size, ring, by)).min().unwrap()
+}
+
+/// The processes of a ring whose bit equals their neighbour's.
+pub fn tokens(size: u32, ring: u32) -> u32 {
+    !(ring ^ rotated(size, ring, 1)) & ((1 << size) - 1)
+}
+
 /// Herman's self-stabilising ring of `size` bits, until one token is left. Each round is a tick.
 pub fn herman(size: u32, start: u32, up_to_rotation: bool) -> impl Random<Output = ()> {
-    let all = (1 << size) - 1;
-    let rotate = move |ring: u32, by: u32| (ring << by | ring >> (size - by)) & all;
     iterate(start, move |ring| {
         from_fn(move |coins| {
-            let mut next = rotate(ring, 1);
-            let tokens = !(ring ^ next) & all;
+            let mut next = rotated(size, ring, 1);
+            let tokens = tokens(size, ring);
             if tokens.count_ones() == 1 {
                 return Ok(Break(()));
             }
@@ -45,8 +56,7 @@ pub fn herman(size: u32, start: u32, up_to_rotation: bool) -> impl Random<Output
             for process in (0..size).filter(|process| tokens >> process & 1 == 1) {
                 next ^= u32::from(flip().run(coins)?) << process;
             }
-            let rotations = if up_to_rotation { size } else { 1 };
-            Ok(Continue((0..rotations).map(|by| rotate(next, by)).min().unwrap()))
+            Ok(Continue(if up_to_rotation { least_rotation(size, next) } else { next }))
         })
     })
 }
